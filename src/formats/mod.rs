@@ -1,0 +1,14 @@
+//! Bytes to values and back, one file a format. Errors give the cause; callers add the file's name.
+
+pub(crate) mod bc;
+mod bytes;
+pub(crate) mod cfg;
+pub(crate) mod dds;
+pub(crate) mod elv;
+mod layer;
+pub(crate) mod rgba;
+pub(crate) mod text;
+pub(crate) mod tree;
+pub(crate) mod zlib;
+
+pub use layer::Layer;

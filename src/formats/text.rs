@@ -1,0 +1,63 @@
+//! Text as people's editors save it. Every text format is read through here.
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// Decodes UTF-8, UTF-16 or Windows-1252, and turns every line end into `\n`.
+pub(crate) fn decode(bytes: &[u8]) -> String {
+    let encoding = match (Encoding::for_bom(bytes), bytes) {
+        (Some((marked, _)), _) => marked,
+        // All these formats start with an ASCII character, whose other half in UTF-16 is zero.
+        (None, [1..=255, 0, ..]) => UTF_16LE,
+        (None, [0, 1..=255, ..]) => UTF_16BE,
+        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => WINDOWS_1252,
+    };
+    let (text, _) = encoding.decode_with_bom_removal(bytes);
+    // DOS editors end a file with Ctrl-Z.
+    text.trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// The number that a field starts with and the rest of the field, as C's `scanf` splits them.
+pub(crate) fn leading_number(field: &str) -> Option<(f64, &str)> {
+    /// Far longer than any real number; it bounds the search below.
+    const MAX_CHARS: usize = 64;
+    let is_numeric = |byte: &u8| byte.is_ascii_digit() || b"+-.eE".contains(byte);
+    let longest = field.bytes().take(MAX_CHARS).take_while(is_numeric).count();
+    let (number, end) =
+        (1..=longest).rev().find_map(|end| Some((field[..end].parse::<f64>().ok()?, end)))?;
+    number.is_finite().then(|| (number, &field[end..]))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_usual_encoding_gives_the_same_text() {
+        let text = "São\r\nPaulo\r";
+        let utf16 =
+            |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
+        let files: [Vec<u8>; 6] = [
+            text.into(),
+            format!("\u{feff}{text}").into(),
+            b"S\xe3o\nPaulo\n".into(),
+            utf16(text, u16::to_le_bytes),
+            utf16(text, u16::to_be_bytes),
+            utf16(&format!("\u{feff}{text}"), u16::to_be_bytes),
+        ];
+        for file in files {
+            assert_eq!(decode(&file), "São\nPaulo\n");
+        }
+    }
+
+    #[test]
+    fn the_longest_numeric_prefix_counts() {
+        assert_eq!(leading_number("+28.58"), Some((28.58, "")));
+        assert_eq!(leading_number(".447m"), Some((0.447, "m")));
+        assert_eq!(leading_number("7.25e-005"), Some((7.25e-5, "")));
+        assert_eq!(leading_number("3east"), Some((3.0, "east")));
+        for field in ["", "NaN", "inf", "1e999", "-"] {
+            assert_eq!(leading_number(field), None, "{field}");
+        }
+    }
+}

@@ -1,0 +1,3 @@
+//! The `terrella` program.
+
+fn main() {}

@@ -1,0 +1,45 @@
+//! Finding and reading files whose names were chosen on Windows.
+
+use std::fs::{self, File};
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+use crate::formats::text;
+
+/// The largest text file that is read. The largest in a stock Orbiter is a few megabytes.
+const MAX_TEXT_BYTES: u64 = 256 << 20;
+
+/// Resolves `relative` under `folder`, in any letter case and with either kind of slash.
+pub(crate) fn find_ignoring_case(folder: &Path, relative: impl AsRef<Path>) -> Option<PathBuf> {
+    let relative = relative.as_ref().to_string_lossy();
+    let mut names = relative.split(['/', '\\']).filter(|name| !matches!(*name, "" | "."));
+    names.try_fold(folder.to_owned(), |folder, name| {
+        let exact = folder.join(name);
+        if exact.exists() {
+            return Some(exact);
+        }
+        let name = name.to_lowercase();
+        let entries = fs::read_dir(&folder).ok()?.flatten();
+        entries
+            .filter(|entry| entry.file_name().to_string_lossy().to_lowercase() == name)
+            .map(|entry| entry.path())
+            .min()
+    })
+}
+
+/// Reads a text file in any of the encodings that [`text::decode`] knows.
+pub(crate) fn read_text(path: &Path) -> Result<String> {
+    let read = || {
+        let file = File::open(path)?;
+        if file.metadata()?.len() > MAX_TEXT_BYTES {
+            return Err(Error::bad_data(format_args!(
+                "it is larger than the {MAX_TEXT_BYTES} bytes allowed for text"
+            )));
+        }
+        let mut bytes = Vec::new();
+        file.take(MAX_TEXT_BYTES).read_to_end(&mut bytes)?;
+        Ok(text::decode(&bytes))
+    };
+    read().map_err(|cause| cause.in_file(path))
+}

@@ -1,0 +1,139 @@
+//! A planet's sources in order of precedence.
+
+use std::collections::BTreeSet;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+use std::sync::Arc;
+
+use super::archive::Archive;
+use super::loose::LooseFiles;
+use super::paths::find_ignoring_case;
+use super::source::{Presence, TileData, TileSource};
+use crate::error::{Error, Result, Warnings};
+use crate::formats::Layer;
+use crate::geo::TileId;
+
+/// Which of a planet folder's tiles to read.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TileFiles {
+    /// Loose files only.
+    Loose,
+    /// `.tree` archives only.
+    Archives,
+    /// The loose file where there is one that can be read, else the archive.
+    #[default]
+    Both,
+}
+
+/// What all the sources together hold at one address.
+pub(crate) struct Lookup<T> {
+    /// The tile from the first source that could supply it.
+    pub tile: Option<T>,
+    /// Some source has a tile beneath the address.
+    pub below: bool,
+    /// The errors of the sources that were passed over, each naming its file and the tile.
+    pub faults: Vec<Error>,
+}
+
+impl<T> Lookup<T> {
+    /// The tile, with each fault that another source made up for as a warning. It is an error if
+    /// none did.
+    pub fn strict(mut self, warnings: &Warnings) -> Result<Option<T>> {
+        let fatal = self.faults.pop_if(|_| self.tile.is_none());
+        for fault in self.faults {
+            warnings.report(fault);
+        }
+        fatal.map_or(Ok(self.tile), Err)
+    }
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Stack {
+    /// The winner first.
+    sources: Vec<Arc<dyn TileSource>>,
+}
+
+impl Stack {
+    /// Lays a source over all the present ones.
+    pub fn lay_over(&mut self, source: Arc<dyn TileSource>) {
+        self.sources.insert(0, source);
+    }
+
+    /// Lays a planet folder's archives, and then its loose files, over the present sources. Returns
+    /// the errors of archives that could not be opened.
+    pub fn lay_folder_over(&mut self, folder: &Path, files: TileFiles) -> Vec<Error> {
+        let mut faults = Vec::new();
+        for layer in Layer::ALL.into_iter().filter(|_| files != TileFiles::Loose) {
+            match find_ignoring_case(folder, layer.archive_path())
+                .map(|path| Archive::open(&path, layer))
+            {
+                Some(Ok(archive)) => self.lay_over(Arc::new(archive)),
+                Some(Err(fault)) => faults.push(fault),
+                None => {}
+            }
+        }
+        if let Some(loose) = LooseFiles::open(folder).filter(|_| files != TileFiles::Archives) {
+            self.lay_over(Arc::new(loose));
+        }
+        faults
+    }
+
+    pub fn sources(&self) -> impl Iterator<Item = &dyn TileSource> {
+        self.sources.iter().map(Arc::as_ref)
+    }
+
+    /// Asks each source in turn, and has `load` read the tile from each that holds it until one works.
+    pub fn look_up<T>(
+        &self,
+        layer: Layer,
+        tile: TileId,
+        mut load: impl FnMut(&dyn TileSource) -> Result<T>,
+    ) -> Lookup<T> {
+        let mut found = Lookup { tile: None, below: false, faults: Vec::new() };
+        for source in self.sources() {
+            let ask = AssertUnwindSafe(|| {
+                let presence = source.presence(layer, tile)?;
+                found.below |= presence.below;
+                if presence.here && found.tile.is_none() {
+                    found.tile = Some(load(source)?);
+                }
+                Ok(())
+            });
+            // A host's source may panic, and must not take a worker with it.
+            if let Err(cause) =
+                catch_unwind(ask).unwrap_or_else(|_| Err(Error::bad_data("the source panicked")))
+            {
+                found.faults.push(
+                    cause.about(format_args!("{}: {layer} {tile}", source.origin(layer, tile))),
+                );
+            }
+            if found.tile.is_some() && found.below {
+                break;
+            }
+        }
+        found
+    }
+
+    /// What the sources hold at an address. One that cannot tell holds nothing.
+    pub fn presence(&self, layer: Layer, tile: TileId) -> Presence {
+        let found = self.look_up(layer, tile, |_| Ok(()));
+        Presence { here: found.tile.is_some(), below: found.below }
+    }
+
+    /// The bytes of a tile's loose file, wherever it is stored.
+    pub fn read_file(&self, layer: Layer, tile: TileId) -> Lookup<Vec<u8>> {
+        self.look_up(layer, tile, |source| source.read(layer, tile).and_then(TileData::into_file))
+    }
+
+    /// Every address at which some source has a tile, from the top level down.
+    pub fn tiles(&self, layer: Layer) -> Result<BTreeSet<TileId>> {
+        let mut tiles = BTreeSet::new();
+        for source in self.sources() {
+            source.for_each_tile(layer, &mut |tile, _| {
+                tiles.insert(tile);
+            })?;
+        }
+        Ok(tiles)
+    }
+}
