@@ -1,3 +1,5 @@
 //! The `terrella` program.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    terrella::run_cli()
+}

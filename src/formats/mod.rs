@@ -5,10 +5,13 @@ mod bytes;
 pub(crate) mod cfg;
 pub(crate) mod dds;
 pub(crate) mod elv;
+mod height_grid;
 mod layer;
 pub(crate) mod rgba;
 pub(crate) mod text;
 pub(crate) mod tree;
 pub(crate) mod zlib;
 
+pub(crate) use height_grid::HeightGrid;
+pub use height_grid::Interpolation;
 pub use layer::Layer;

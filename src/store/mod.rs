@@ -8,5 +8,5 @@ mod stack;
 
 pub(crate) use source::Payload;
 pub use source::{Presence, TileData, TileSource};
-pub(crate) use stack::Stack;
 pub use stack::TileFiles;
+pub(crate) use stack::{Lookup, Stack};

@@ -137,3 +137,33 @@ impl Stack {
         Ok(tiles)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::test_data::shared;
+
+    #[test]
+    fn every_reference_tile_has_its_listed_crc() {
+        let Some(earth) = shared("reference-earth") else { return };
+        let mut stack = Stack::default();
+        assert!(stack.lay_folder_over(&earth.join("Textures/Earth"), TileFiles::Both).is_empty());
+        let table = std::fs::read_to_string(earth.join("tiles.csv")).unwrap();
+        let rows: Vec<Vec<&str>> =
+            table.lines().skip(1).map(|line| line.split(',').collect()).collect();
+        for row in &rows {
+            let [level, ilat, ilng, bytes] =
+                [1, 2, 3, 4].map(|column| row[column].parse::<u32>().unwrap());
+            let tile = TileId::new(level as u8, ilat, ilng).unwrap();
+            let file = stack.read_file(row[0].parse().unwrap(), tile).tile.unwrap();
+            assert_eq!(file.len(), bytes as usize, "{row:?}");
+            assert_eq!(
+                libdeflater::crc32(&file),
+                u32::from_str_radix(row[5], 16).unwrap(),
+                "{row:?}"
+            );
+        }
+        let listed: usize = Layer::ALL.iter().map(|&layer| stack.tiles(layer).unwrap().len()).sum();
+        assert_eq!(listed, rows.len());
+    }
+}

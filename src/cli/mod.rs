@@ -1,0 +1,48 @@
+//! The `terrella` program: one file a command.
+
+mod height;
+mod info;
+mod output;
+mod source;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::error::Result;
+
+/// A real-time planetary terrain renderer for Orbiter-format tiles.
+#[derive(Parser)]
+#[command(name = "terrella", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Print the height of the ground at some points
+    Height(height::Args),
+    /// List a planet's layers, levels and tiles
+    Info(info::Args),
+}
+
+impl Command {
+    fn run(self) -> Result<()> {
+        match self {
+            Self::Height(args) => height::run(&args),
+            Self::Info(args) => info::run(&args),
+        }
+    }
+}
+
+/// Runs the program. The status is 0 on success, 1 on failure and 2 on wrong usage.
+pub fn main() -> ExitCode {
+    match Cli::parse().command.run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            output::note(format_args!("error: {error}"));
+            ExitCode::FAILURE
+        }
+    }
+}

@@ -1,0 +1,29 @@
+//! Results to standard output and everything else to standard error, without panicking on either.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use crate::error::{Error, Result};
+
+/// Prints a result and a line end. A reader that has gone, as `head` does, is no failure.
+pub(super) fn print(text: impl Display) -> Result<()> {
+    match writeln!(io::stdout().lock(), "{text}") {
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::from(cause).about("standard output"))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn print_json(value: &impl serde::Serialize) -> Result<()> {
+    print(serde_json::to_string(value).map_err(Error::invalid)?)
+}
+
+pub(super) fn note(text: impl Display) {
+    // There is nowhere left to report a failure to write here.
+    writeln!(io::stderr().lock(), "{text}").ok();
+}
+
+pub(super) fn warn(warning: &Error) {
+    note(format_args!("warning: {warning}"));
+}

@@ -1,0 +1,80 @@
+//! Finding a body's tiles and config from the folder that the user named.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::formats::Layer;
+use crate::store::paths::find_ignoring_case;
+
+/// Where one body's files are.
+#[derive(Clone, Debug)]
+pub(crate) struct Location {
+    pub name: String,
+    /// The planet folder, which holds `Archive` or folders of loose tiles.
+    pub tiles: Option<PathBuf>,
+    pub config: Option<PathBuf>,
+}
+
+/// `path` is a planet folder, or an Orbiter root in which `body` is looked for.
+pub(crate) fn locate(path: &Path, body: &str) -> Result<Location> {
+    if !fs::metadata(path).map_err(|cause| Error::io(path, cause))?.is_dir() {
+        return Err(
+            Error::invalid("it is a file; name a planet folder or an Orbiter root").in_file(path)
+        );
+    }
+    let holds = |name: &str| find_ignoring_case(path, name).is_some_and(|found| found.is_dir());
+    if holds("Archive") || Layer::ALL.into_iter().any(|layer| holds(layer.name())) {
+        Ok(planet_folder(path))
+    } else if holds("Config") || holds("Textures") {
+        let tiles =
+            find_ignoring_case(path, format!("Textures/{body}")).filter(|found| found.is_dir());
+        Ok(Location {
+            name: body.to_owned(),
+            tiles,
+            config: find_ignoring_case(path, format!("Config/{body}.cfg")),
+        })
+    } else {
+        let looked_for = "a planet folder holds Surf/ or Archive/, and an Orbiter root holds Config/ or Textures/";
+        Err(Error::new(
+            ErrorKind::NotFound,
+            format_args!("no planet here: {looked_for}; found {}", contents(path)),
+        )
+        .in_file(path))
+    }
+}
+
+fn planet_folder(folder: &Path) -> Location {
+    // `.` has no name of its own, and a link's name may differ from its target's.
+    let spellings = [std::path::absolute(folder).ok(), folder.canonicalize().ok()];
+    let named = spellings
+        .iter()
+        .flatten()
+        .filter_map(|folder| Some((folder, folder.file_name()?.to_string_lossy())));
+    let mut location =
+        Location { name: "Planet".to_owned(), tiles: Some(folder.to_owned()), config: None };
+    for (folder, name) in named {
+        let in_root =
+            || find_ignoring_case(folder.parent()?.parent()?, format!("Config/{name}.cfg"));
+        location.config = find_ignoring_case(folder, format!("{name}.cfg")).or_else(in_root);
+        location.name = name.into_owned();
+        if location.config.is_some() {
+            break;
+        }
+    }
+    location
+}
+
+/// The first few names in a folder, for a message.
+pub(crate) fn contents(folder: &Path) -> String {
+    const SHOWN: usize = 8;
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    let mut names: Vec<_> =
+        entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+    names.sort();
+    match names.len() {
+        0 => "an empty folder".to_owned(),
+        1..=SHOWN => names.join(", "),
+        count => format!("{} and {} more", names[..SHOWN].join(", "), count - SHOWN),
+    }
+}

@@ -1,0 +1,12 @@
+//! What a body is, from its config, and where its Sun stands at a time.
+
+mod body;
+mod keys;
+mod locate;
+mod orbit;
+mod rotation;
+mod time;
+
+pub(crate) use body::{Body, CloudLayer};
+pub(crate) use locate::{Location, locate};
+pub use time::Time;

@@ -1,0 +1,72 @@
+//! Running the `terrella` program as a user would.
+
+use std::ffi::OsStr;
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+pub struct Program {
+    command: Command,
+    input: Vec<u8>,
+}
+
+pub struct Outcome {
+    pub status: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+/// The program with these arguments, split at spaces.
+pub fn terrella(words: &str) -> Program {
+    Program { command: Command::new(env!("CARGO_BIN_EXE_terrella")), input: Vec::new() }
+        .words(words)
+}
+
+impl Program {
+    pub fn words(mut self, words: &str) -> Self {
+        self.command.args(words.split_whitespace());
+        self
+    }
+
+    pub fn arg(mut self, argument: impl AsRef<OsStr>) -> Self {
+        self.command.arg(argument);
+        self
+    }
+
+    pub fn input(mut self, bytes: impl Into<Vec<u8>>) -> Self {
+        self.input = bytes.into();
+        self
+    }
+
+    pub fn run(mut self) -> Outcome {
+        let piped =
+            self.command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let mut child = piped.spawn().unwrap();
+        // The program may rightly stop before it has read everything.
+        child.stdin.take().unwrap().write_all(&self.input).ok();
+        let output = child.wait_with_output().unwrap();
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Outcome { status: output.status.code(), stdout, stderr }
+    }
+
+    #[track_caller]
+    pub fn succeeds(self) -> Outcome {
+        let outcome = self.run();
+        assert_eq!(outcome.status, Some(0), "{}", outcome.stderr);
+        outcome
+    }
+
+    /// Expects this exit status and returns the message.
+    #[track_caller]
+    pub fn fails(self, status: i32) -> String {
+        let outcome = self.run();
+        assert_eq!(outcome.status, Some(status), "{}", outcome.stderr);
+        outcome.stderr
+    }
+}
+
+impl Outcome {
+    pub fn json(&self) -> serde_json::Value {
+        serde_json::from_str(&self.stdout).unwrap()
+    }
+}
