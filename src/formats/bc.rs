@@ -2,6 +2,7 @@
 
 pub(crate) use texpresso::Format;
 
+use super::bc_encode::{Block, alpha_block, colour_block};
 use super::rgba::Rgba;
 
 /// `blocks` must hold `format.compressed_size(width, height)` bytes.
@@ -22,10 +23,32 @@ pub(crate) fn decode(format: Format, blocks: &[u8], width: usize, height: usize)
 
 /// In DXT1, pixels whose alpha is under 128 become transparent black.
 pub(crate) fn encode(format: Format, image: &Rgba) -> Vec<u8> {
-    let mut blocks = vec![0; format.compressed_size(image.width, image.height)];
-    let params =
-        texpresso::Params { algorithm: texpresso::Algorithm::RangeFit, ..Default::default() };
-    format.compress(image.bytes(), image.width, image.height, params, &mut blocks);
+    encode_loosely(format, image, 0)
+}
+
+/// As [`encode`], but DXT5's alpha may be wrong by about `alpha_tolerance` in order to deflate better.
+pub(crate) fn encode_loosely(format: Format, image: &Rgba, alpha_tolerance: u8) -> Vec<u8> {
+    let mut blocks = Vec::with_capacity(format.compressed_size(image.width, image.height));
+    // Seas and skies are long runs of one colour.
+    let mut previous = None;
+    for top in (0..image.height).step_by(4) {
+        for left in (0..image.width).step_by(4) {
+            let mut block: Block = std::array::from_fn(|k| image.pixel(left + k % 4, top + k / 4));
+            if format != Format::Bc1 {
+                blocks.extend(match format {
+                    Format::Bc2 => std::array::from_fn(|k| {
+                        (block[2 * k][3] >> 4) | (block[2 * k + 1][3] & 0xf0)
+                    }),
+                    _ => alpha_block(&block, alpha_tolerance),
+                });
+                block.iter_mut().for_each(|pixel| pixel[3] = u8::MAX);
+            }
+            let same = previous.filter(|&(known, _)| known == block);
+            let colours = same.map_or_else(|| colour_block(&block), |(_, colours)| colours);
+            previous = Some((block, colours));
+            blocks.extend(colours);
+        }
+    }
     blocks
 }
 

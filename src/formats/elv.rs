@@ -126,6 +126,59 @@ impl<'a> Elv<'a> {
     }
 }
 
+/// The lowest and highest of the heights that are not NaN.
+pub(crate) fn range(heights_m: &[f32]) -> [f32; 2] {
+    heights_m.iter().fold([f32::MAX, f32::MIN], |[low, high], &at| [low.min(at), high.max(at)])
+}
+
+/// An Elev or Elev_mod file of heights in rows from the **north**, where NaN is "leave alone".
+///
+/// The scale is the largest power of two of which every height is a multiple, so nothing is rounded
+/// unless the heights span more than 65,534 such steps. The smallest type that fits is used.
+#[cfg(feature = "cli")]
+pub(crate) fn write(tile: crate::geo::TileId, heights_m: &[f32]) -> Vec<u8> {
+    const SCALES_M: [f64; 2] = [1.0 / 1024.0, 256.0];
+    let set =
+        || heights_m.iter().filter(|height| !height.is_nan()).map(|&height| f64::from(height));
+    let count = set().count();
+    let [low, high] = if count == 0 { [0.0; 2] } else { range(heights_m).map(f64::from) };
+    let in_finest_steps = |metres: f64| (metres / SCALES_M[0]).round() as i64;
+    let bits =
+        set().fold(in_finest_steps(SCALES_M[1]), |bits, metres| bits | in_finest_steps(metres));
+    let mut scale = SCALES_M[0] * f64::from(bits.trailing_zeros()).exp2();
+    while (high - low) / scale > 65_533.0 {
+        scale *= 2.0;
+    }
+    let [low_steps, high_steps] = [low, high].map(|metres| (metres / scale).round());
+    let (dtype, scale, offset) = match high_steps - low_steps {
+        0.0 if count == NODES => (0, 1.0, low),
+        ..=254.0 => (8, scale, low_steps * scale),
+        _ if low_steps.abs().max(high_steps) < 32_767.0 => (-16, scale, 0.0),
+        _ => (-16, scale, (low_steps + 32_767.0) * scale),
+    };
+
+    let bounds = tile.bounds();
+    let edges = [bounds.south_deg, bounds.north_deg, bounds.west_deg, bounds.east_deg];
+    let statistics = [low, high, set().sum::<f64>() / count.max(1) as f64];
+    let mut file = MAGIC.to_vec();
+    file.extend(
+        [HEADER_BYTES as i32, dtype, SIDE as i32, SIDE as i32, 1, 1]
+            .map(i32::to_le_bytes)
+            .as_flattened(),
+    );
+    let doubles = [scale, offset].into_iter().chain(edges.map(f64::to_radians)).chain(statistics);
+    file.extend(doubles.flat_map(f64::to_le_bytes));
+    let raw =
+        |&metres: &f32| (!metres.is_nan()).then(|| ((f64::from(metres) - offset) / scale).round());
+    let raws = heights_m.chunks(SIDE).rev().flatten().map(raw);
+    match dtype {
+        0 => {}
+        8 => file.extend(raws.map(|raw| raw.map_or(u8::MAX, |raw| raw as u8))),
+        _ => file.extend(raws.flat_map(|raw| raw.map_or(i16::MAX, |raw| raw as i16).to_le_bytes())),
+    }
+    file
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -166,6 +219,30 @@ mod tests {
         nodes[1] = 0;
         Elv::parse(&file(8, 1.0, 3.0, &nodes)).unwrap().modify(&mut heights, None);
         assert_eq!(heights[258 * SIDE..][..3], [120.0, 3.0, 120.0]);
+    }
+
+    #[cfg(feature = "cli")]
+    #[test]
+    fn heights_are_written_exactly_in_the_smallest_type() {
+        let tile = crate::geo::TileId::ROOTS[1];
+        for (low, step, steps, bytes) in [
+            (-3.25, 0.0, 1, 100),
+            (-8.0, 4.0, 255, 67_181),
+            (1000.0, 0.5, 256, 134_262),
+            (-8000.0, 0.5, 60_000, 134_262),
+        ] {
+            let mut heights: Vec<f32> =
+                (0..NODES).map(|k| low + step * (k % steps) as f32).collect();
+            let file = write(tile, &heights);
+            assert_eq!(file.len(), bytes);
+            assert_eq!(Elv::parse(&file).unwrap().heights(None), heights);
+
+            heights[7] = f32::NAN;
+            let mut modified = vec![1e6; NODES];
+            Elv::parse(&write(tile, &heights)).unwrap().modify(&mut modified, None);
+            heights[7] = 1e6;
+            assert_eq!(modified, heights);
+        }
     }
 
     #[test]

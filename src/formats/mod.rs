@@ -1,13 +1,20 @@
 //! Bytes to values and back, one file a format. Errors give the cause; callers add the file's name.
 
 pub(crate) mod bc;
+mod bc_encode;
 mod bytes;
 pub(crate) mod cfg;
 pub(crate) mod dds;
 pub(crate) mod elv;
+#[cfg(feature = "cli")]
+pub(crate) mod hdr;
 mod height_grid;
+pub(crate) mod lab;
 mod layer;
 pub(crate) mod rgba;
+#[cfg(feature = "cli")]
+pub(crate) mod table;
+pub(crate) mod ter;
 pub(crate) mod text;
 pub(crate) mod tree;
 pub(crate) mod zlib;

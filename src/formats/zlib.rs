@@ -27,6 +27,28 @@ impl Inflater {
     }
 }
 
+/// How long to search for a shorter stream.
+#[cfg(feature = "cli")]
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Effort {
+    /// A little smaller than zlib's default, and much faster.
+    Usual,
+    Greatest,
+}
+
+#[cfg(feature = "cli")]
+pub(crate) fn deflate(bytes: &[u8], effort: Effort) -> Result<Vec<u8>> {
+    use libdeflater::{CompressionLvl, Compressor};
+    let mut compressor = Compressor::new(match effort {
+        Effort::Usual => CompressionLvl::default(),
+        Effort::Greatest => CompressionLvl::best(),
+    });
+    let mut stream = vec![0; compressor.zlib_compress_bound(bytes.len())];
+    let length = compressor.zlib_compress(bytes, &mut stream).map_err(Error::invalid)?;
+    stream.truncate(length);
+    Ok(stream)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
