@@ -1,6 +1,8 @@
 //! A real-time planetary terrain renderer.
 
 #[cfg(feature = "cli")]
+mod bake;
+#[cfg(feature = "cli")]
 mod cli;
 mod error;
 mod formats;

@@ -1,5 +1,6 @@
 //! The `terrella` program: one file a command.
 
+mod bake;
 mod height;
 mod info;
 mod output;
@@ -25,6 +26,8 @@ enum Command {
     Height(height::Args),
     /// List a planet's layers, levels and tiles
     Info(info::Args),
+    /// Make a planet, or add to one, from pictures, elevation models and tables of places
+    Bake(Box<bake::Args>),
 }
 
 impl Command {
@@ -32,6 +35,7 @@ impl Command {
         match self {
             Self::Height(args) => height::run(&args),
             Self::Info(args) => info::run(&args),
+            Self::Bake(args) => bake::run(&args),
         }
     }
 }

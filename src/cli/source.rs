@@ -9,7 +9,7 @@ use crate::{Planet, PlanetBuilder, Result, TileFiles};
 
 #[derive(Clone, Debug, Default, clap::Args)]
 pub(crate) struct SourceArgs {
-    /// A planet folder or an Orbiter root [default: the built-in Earth]
+    /// A planet folder, an Orbiter root or a Terragen .ter file [default: the built-in Earth]
     pub source: Option<PathBuf>,
     /// The body to open in an Orbiter root [default: Earth]
     #[arg(long, value_name = "NAME")]
@@ -42,6 +42,10 @@ impl SourceArgs {
         });
         if let Some(body) = &self.body {
             builder = builder.body(body);
+        }
+        #[cfg(feature = "builtin-earth")]
+        if self.source.is_none() {
+            builder = builder.earth();
         }
         self.source.iter().chain(&self.overlay).fold(builder, PlanetBuilder::folder)
     }

@@ -6,11 +6,13 @@ use std::sync::Arc;
 
 use super::Planet;
 use crate::error::{Error, ErrorKind, Result, Warnings};
-use crate::store::{Stack, TileFiles, TileSource};
+use crate::store::{Stack, Terragen, TileFiles, TileSource};
 use crate::world::{Body, Location, locate};
 
 #[derive(Clone)]
 enum Part {
+    #[cfg(feature = "builtin-earth")]
+    Earth,
     Folder(PathBuf),
     Source(Arc<dyn TileSource>),
 }
@@ -30,8 +32,15 @@ pub struct PlanetBuilder {
 }
 
 impl PlanetBuilder {
-    /// Adds a planet folder (it holds `Surf/` or `Archive/`) or an Orbiter root (it holds `Config/`
-    /// or `Textures/`).
+    /// Adds the built-in Earth.
+    #[cfg(feature = "builtin-earth")]
+    pub fn earth(mut self) -> Self {
+        self.parts.push(Part::Earth);
+        self
+    }
+
+    /// Adds a planet folder (it holds `Surf/` or `Archive/`), an Orbiter root (it holds `Config/`
+    /// or `Textures/`) or a Terragen `.ter` file.
     pub fn folder(mut self, path: impl AsRef<Path>) -> Self {
         self.parts.push(Part::Folder(path.as_ref().to_owned()));
         self
@@ -80,6 +89,32 @@ impl PlanetBuilder {
         for (index, part) in self.parts.iter().enumerate() {
             match part {
                 Part::Source(source) => stack.lay_over(source.clone()),
+                #[cfg(feature = "builtin-earth")]
+                Part::Earth => {
+                    use crate::store::builtin;
+                    if !name.eq_ignore_ascii_case("Earth") {
+                        let fault =
+                            format!("only Earth is built in; name an Orbiter root that has {name}");
+                        return Err(Error::new(ErrorKind::NotFound, fault));
+                    }
+                    builtin::lay_earth_over(&mut stack)?;
+                    if index == 0 {
+                        body.get_or_insert_with(|| {
+                            Body::parse(builtin::CONFIG, name, &"Earth.cfg", &self.warnings)
+                        });
+                    }
+                }
+                Part::Folder(path) if Terragen::is_named(path) => {
+                    let terrain = Terragen::open(path)?;
+                    if index == 0 {
+                        let name = path.file_stem().unwrap_or_default().to_string_lossy();
+                        let config = format!("Size = {}", terrain.radius_m());
+                        body.get_or_insert_with(|| {
+                            Body::parse(&config, &name, &path.display(), &self.warnings)
+                        });
+                    }
+                    stack.lay_over(Arc::new(terrain));
+                }
                 Part::Folder(path) => {
                     let location = locate(path, &folder_name)?;
                     if index == 0 {

@@ -36,6 +36,12 @@ impl Planet {
         Self::builder().folder(path).build()
     }
 
+    /// The Earth that is compiled in: 5 km detail everywhere, and finer in three mountain ranges.
+    #[cfg(feature = "builtin-earth")]
+    pub fn earth() -> Result<Self> {
+        Self::builder().earth().build()
+    }
+
     /// Starts a planet that has add-ons, another body of an Orbiter root, or the host's own tiles.
     pub fn builder() -> PlanetBuilder {
         PlanetBuilder::default()

@@ -1,12 +1,17 @@
 //! Where a tile's bytes come from.
 
-mod archive;
+pub(crate) mod archive;
+#[cfg(feature = "builtin-earth")]
+pub(crate) mod builtin;
 mod loose;
 pub(crate) mod paths;
+pub(crate) mod relief;
 mod source;
 mod stack;
+mod terragen;
 
 pub(crate) use source::Payload;
 pub use source::{Presence, TileData, TileSource};
 pub use stack::TileFiles;
 pub(crate) use stack::{Lookup, Stack};
+pub(crate) use terragen::Terragen;

@@ -44,7 +44,7 @@ pub(crate) fn locate(path: &Path, body: &str) -> Result<Location> {
     }
 }
 
-fn planet_folder(folder: &Path) -> Location {
+pub(crate) fn planet_folder(folder: &Path) -> Location {
     // `.` has no name of its own, and a link's name may differ from its target's.
     let spellings = [std::path::absolute(folder).ok(), folder.canonicalize().ok()];
     let named = spellings

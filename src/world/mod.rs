@@ -8,5 +8,7 @@ mod rotation;
 mod time;
 
 pub(crate) use body::{Body, CloudLayer};
+#[cfg(feature = "cli")]
+pub(crate) use locate::planet_folder;
 pub(crate) use locate::{Location, locate};
 pub use time::Time;

@@ -1,0 +1,71 @@
+//! Writing files so that a kill or a full disk never leaves half of one in place of a good one.
+
+use std::fs::{self, File, TryLockError};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::store::paths::find_ignoring_case;
+
+/// `relative` under `folder`, spelled as far as it exists in the letter case that it has there.
+pub(crate) fn destination(folder: &Path, relative: impl AsRef<Path>) -> PathBuf {
+    let step = |folder: PathBuf, name| {
+        find_ignoring_case(&folder, name).unwrap_or_else(|| folder.join(name))
+    };
+    relative.as_ref().iter().fold(folder.to_owned(), step)
+}
+
+/// Has `fill` write a file beside `path`, and then renames it. The name is always the same, so
+/// running a killed command again clears up after it.
+pub(crate) fn replace(path: &Path, fill: impl FnOnce(&mut File) -> Result<()>) -> Result<()> {
+    let partial = path.with_added_extension("partial");
+    let failed = |cause| Error::io(path, cause);
+    path.parent().map_or(Ok(()), fs::create_dir_all).map_err(failed)?;
+    // An add-on may have left a link of that name, which must not be written through.
+    fs::remove_file(&partial).ok();
+    let mut file = File::create_new(&partial).map_err(failed)?;
+    let written = fill(&mut file).and_then(|()| {
+        // Only when there is something to lose is it worth waiting for the disk.
+        let synced = if path.exists() { file.sync_data() } else { Ok(()) };
+        drop(file);
+        synced.and_then(|()| fs::rename(&partial, path)).map_err(failed)
+    });
+    written.inspect_err(|_| drop(fs::remove_file(&partial)))
+}
+
+pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
+    replace(path, |file| file.write_all(bytes).map_err(|cause| Error::io(path, cause)))
+}
+
+/// Keeps other terrella commands from writing to a folder, on systems that can lock one.
+pub(crate) struct FolderLock {
+    _held: Option<File>,
+}
+
+impl FolderLock {
+    pub fn take(folder: &Path) -> Result<Self> {
+        let held = File::open(folder).ok();
+        if let Some(Err(TryLockError::WouldBlock)) = held.as_ref().map(File::try_lock) {
+            return Err(Error::new(ErrorKind::Io, "another terrella command is writing here")
+                .in_file(folder));
+        }
+        Ok(Self { _held: held })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_failed_write_leaves_the_old_file_and_nothing_else() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("Surf.tree");
+        write(&path, b"good").unwrap();
+        let half =
+            |file: &mut File| Ok(file.write_all(b"ha")?).and(Err(Error::invalid("disk full")));
+        assert!(replace(&path, half).is_err());
+        assert_eq!(fs::read(&path).unwrap(), b"good");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+}

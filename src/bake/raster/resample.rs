@@ -1,0 +1,294 @@
+//! Filtering a raster at the points of a lattice.
+
+use std::f32::consts::PI;
+use std::ops::Range;
+
+use glam::{DVec2, Vec4};
+
+use super::{Raster, Rect, lng_near};
+use crate::bake::lattice::Lattice;
+use crate::error::Result;
+use crate::geo::LatLng;
+
+/// Bounds the work where a raster's pixels are far finer one way than the other.
+const MAX_STRETCH: f64 = 32.0;
+/// The projection is worked out at every so many points, and interpolated between them, once
+/// points are closer than [`NEARLY_FLAT_DEG`]. That is right to a twentieth of a point.
+const CONTROL_SPACING: i64 = 16;
+const NEARLY_FLAT_DEG: f64 = 0.05;
+
+pub(super) struct Sampled {
+    /// Premultiplied by coverage.
+    pub values: Vec<Vec4>,
+    /// Where each point lies in the raster, in pixels; NaN if far outside.
+    pub places: Vec<DVec2>,
+    /// The pixels from one point to the next.
+    pub stride_px: DVec2,
+    pub overview: u32,
+}
+
+#[derive(Clone, Copy)]
+enum Kernel {
+    /// For colours, which it keeps sharp through a change of scale near 1:1.
+    Lanczos3,
+    /// For heights, where longer ripples would show in the shading.
+    CatmullRom,
+}
+
+impl Kernel {
+    fn at(self, distance: f32) -> f32 {
+        let x = distance.abs();
+        match self {
+            Self::Lanczos3 if x < 1e-4 => 1.0,
+            Self::Lanczos3 => 3.0 * (PI * x).sin() * (PI * x / 3.0).sin() / (PI * x).powi(2),
+            Self::CatmullRom if x < 1.0 => (1.5 * x - 2.5) * x * x + 1.0,
+            Self::CatmullRom => ((2.5 - 0.5 * x) * x - 4.0) * x + 2.0,
+        }
+    }
+
+    /// Appends the weights of the pixels round `place`, and returns those pixels.
+    fn taps(self, place: f64, stride: f64, weights: &mut Vec<f32>) -> Range<i64> {
+        let stretch = stride.clamp(1.0, MAX_STRETCH);
+        let reach = stretch * if matches!(self, Self::Lanczos3) { 3.0 } else { 2.0 };
+        let pixels = (place - reach + 0.5).floor() as i64..(place + reach + 0.5).floor() as i64;
+        let start = weights.len();
+        weights
+            .extend(pixels.clone().map(|at| self.at(((at as f64 + 0.5 - place) / stretch) as f32)));
+        let sum: f32 = weights[start..].iter().sum();
+        weights[start..].iter_mut().for_each(|weight| *weight /= sum);
+        pixels
+    }
+}
+
+/// The weighted sum, but never less than the least value: an undershoot would dig a moat along a
+/// coast and draw a black line round snow.
+#[inline]
+fn filter(values: impl Iterator<Item = Vec4>, weights: &[f32]) -> Vec4 {
+    let (mut sum, mut least) = (Vec4::ZERO, Vec4::INFINITY);
+    for (value, &weight) in values.zip(weights) {
+        sum += value * weight;
+        least = least.min(value);
+    }
+    // Beside a void the values are premultiplied differently, and cannot be compared.
+    if least.w > 0.9999 && sum.w < 1.0001 { sum.max(least) } else { sum }
+}
+
+/// The filters along one axis of a separable raster.
+#[derive(Default)]
+struct Axis {
+    /// The pixels that are needed, with repeats where the raster ends.
+    pixels: Vec<i64>,
+    weights: Vec<f32>,
+    /// For each point, where its taps start in `pixels` and lie in `weights`.
+    taps: Vec<(usize, Range<usize>)>,
+}
+
+impl Axis {
+    /// `points` are places and strides; `resolve` brings a pixel's index inside the raster.
+    fn new(
+        kernel: Kernel,
+        points: impl Iterator<Item = (f64, f64)>,
+        resolve: impl Fn(i64) -> i64,
+    ) -> Self {
+        let (mut axis, mut run) = (Self::default(), 0..0);
+        for (place, stride) in points {
+            let first_weight = axis.weights.len();
+            let wanted = kernel.taps(place, stride, &mut axis.weights);
+            if !run.contains(&wanted.start) {
+                run = wanted.start..wanted.start;
+            }
+            axis.pixels.extend((run.end..wanted.end).map(&resolve));
+            run.end = run.end.max(wanted.end);
+            let first_pixel = axis.pixels.len() - (run.end - wanted.start) as usize;
+            axis.taps.push((first_pixel, first_weight..axis.weights.len()));
+        }
+        axis
+    }
+
+    fn filters(&self) -> impl Iterator<Item = (usize, &[f32])> {
+        self.taps.iter().map(|(first, weights)| (*first, &self.weights[weights.clone()]))
+    }
+}
+
+fn span(indices: &[i64]) -> [i64; 2] {
+    indices.iter().fold([i64::MAX, 0], |[min, end], &at| [min.min(at), end.max(at + 1)])
+}
+
+impl Raster {
+    /// None if the lattice misses the raster.
+    pub(super) fn resample(&self, lattice: &Lattice) -> Result<Option<Sampled>> {
+        let is_near = |margin_deg: f64| {
+            let (bounds, centre_deg) = (self.bounds, self.bounds.point(0.5, 0.5).lng_deg);
+            let lats = bounds.south_deg - margin_deg..=bounds.north_deg + margin_deg;
+            let lngs = bounds.west_deg - margin_deg..=bounds.east_deg + margin_deg;
+            (
+                move |lat_deg| lats.contains(&lat_deg),
+                move |lng_deg| Some(lng_near(lng_deg, centre_deg)).filter(|lng| lngs.contains(lng)),
+            )
+        };
+        let (has_lat, own_lng) = is_near(self.georef.pixel_deg().max_element());
+        if !lattice.rows().any(|row| has_lat(lattice.lat_deg(row)))
+            || !lattice.columns().any(|column| own_lng(lattice.lng_deg(column)).is_some())
+        {
+            return Ok(None);
+        }
+        let stride_px = DVec2::from(lattice.step_deg()) / self.georef.pixel_deg();
+        let overview = (stride_px.min_element().log2().floor() as u32).min(self.last_overview());
+        let mut sampled = Sampled { values: Vec::new(), places: Vec::new(), stride_px, overview };
+        if self.georef.is_separable() {
+            self.filter_rows_then_columns(lattice, &mut sampled)?;
+        } else {
+            // Far from its own ground a projection gives nonsense, which may land in the raster.
+            let spacing = if lattice.step_deg()[0] < NEARLY_FLAT_DEG { CONTROL_SPACING } else { 1 };
+            let (has_lat, own_lng) = is_near((spacing + 1) as f64 * lattice.step_deg()[0]);
+            sampled.places = interpolated(lattice, spacing, |point| match own_lng(point.lng_deg) {
+                Some(lng_deg) if has_lat(point.lat_deg) => {
+                    self.georef.pixel(LatLng { lng_deg, ..point })
+                }
+                _ => DVec2::NAN,
+            });
+            self.filter_each_point(&mut sampled)?;
+        }
+        Ok(Some(sampled))
+    }
+
+    fn filter_rows_then_columns(&self, lattice: &Lattice, sampled: &mut Sampled) -> Result<()> {
+        let centre = self.bounds.point(0.5, 0.5);
+        let x_of =
+            |lng_deg| self.georef.pixel(LatLng::new(0.0, lng_near(lng_deg, centre.lng_deg))).x;
+        let y_of = |lat_deg: f64| self.georef.pixel(LatLng::new(lat_deg.clamp(-90.0, 90.0), 0.0)).y;
+        let xs: Vec<f64> = lattice.columns().map(|column| x_of(lattice.lng_deg(column))).collect();
+        let ys: Vec<f64> = lattice.rows().map(|row| y_of(lattice.lat_deg(row))).collect();
+
+        let (overview, shrink) = (sampled.overview, f64::from(sampled.overview).exp2());
+        let [width, height] = self.overview_rect(overview).max;
+        let kernel =
+            if self.role == super::Role::Height { Kernel::CatmullRom } else { Kernel::Lanczos3 };
+        let period = self.period_px.map(|px| ((px - 1) >> overview) + 1);
+        let across = xs
+            .iter()
+            .map(|x| ((x / shrink).clamp(0.0, width as f64), sampled.stride_px.x / shrink));
+        let across = Axis::new(kernel, across, |x| {
+            period.map_or(x.clamp(0, width - 1), |period| x.rem_euclid(period))
+        });
+        let down = ys.iter().zip(lattice.rows()).map(|(y, row)| {
+            // Mercator's rows crowd together toward the poles.
+            let lat_deg = lattice.lat_deg(row).clamp(self.bounds.south_deg, self.bounds.north_deg);
+            let half_step_deg = lattice.step_deg()[1] / 2.0;
+            let stride = (y_of(lat_deg - half_step_deg) - y_of(lat_deg + half_step_deg)).abs();
+            ((y / shrink).clamp(0.0, height as f64), stride / shrink)
+        });
+        let down = Axis::new(kernel, down, |y| y.clamp(0, height - 1));
+
+        let [top, bottom] = span(&down.pixels);
+        let runs = across.pixels.chunk_by(|one, next| (one - next).abs() <= 1).map(|run| {
+            let [left, right] = span(run);
+            let rect = Rect { min: [left, top], max: [right, bottom] };
+            Ok((run, rect, self.window(overview, &rect)?))
+        });
+        let runs = runs.collect::<Result<Vec<_>>>()?;
+
+        let (mut source, mut rows) = (Vec::new(), Vec::with_capacity(down.pixels.len() * xs.len()));
+        for &y in &down.pixels {
+            source.clear();
+            for (run, rect, pixels) in &runs {
+                source.extend(run.iter().map(|&x| self.role.value(pixels[rect.offset([x, y])])));
+            }
+            rows.extend(
+                across
+                    .filters()
+                    .map(|(first, weights)| filter(source[first..].iter().copied(), weights)),
+            );
+        }
+        sampled.values.reserve(lattice.len());
+        sampled.places.reserve(lattice.len());
+        for ((first, weights), &y) in down.filters().zip(&ys) {
+            let column = |x: usize| rows[first * xs.len() + x..].iter().step_by(xs.len()).copied();
+            sampled.values.extend((0..xs.len()).map(|x| filter(column(x), weights)));
+            sampled.places.extend(xs.iter().map(|&x| DVec2::new(x, y)));
+        }
+        Ok(())
+    }
+
+    fn filter_each_point(&self, sampled: &mut Sampled) -> Result<()> {
+        let shrink = f64::from(sampled.overview).exp2();
+        let stride = (sampled.stride_px / shrink).min(DVec2::splat(MAX_STRETCH));
+        let is_inside =
+            |place: &DVec2| !place.is_nan() && self.whole.distance_squared(*place) == 0.0;
+        let inside = sampled.places.iter().copied().filter(is_inside);
+        let reach = (2.0 * stride.max_element()).ceil() as i64 + 2;
+        let Some(window) = self.window_round(sampled.overview, inside, reach)? else {
+            sampled.values = vec![Vec4::ZERO; sampled.places.len()];
+            return Ok(());
+        };
+        let (mut across, mut down) = (Vec::new(), Vec::new());
+        let mut value = |place: &DVec2| {
+            if !is_inside(place) {
+                return Vec4::ZERO;
+            }
+            across.clear();
+            down.clear();
+            let xs = Kernel::CatmullRom.taps(place.x / shrink, stride.x, &mut across);
+            let ys = Kernel::CatmullRom.taps(place.y / shrink, stride.y, &mut down);
+            filter(ys.map(|y| filter(xs.clone().map(|x| window.at([x, y])), &across)), &down)
+        };
+        sampled.values = sampled.places.iter().map(&mut value).collect();
+        Ok(())
+    }
+
+    /// The part of an overview that lies within `reach` of its pixels from some places.
+    pub(super) fn window_round(
+        &self,
+        overview: u32,
+        places: impl Iterator<Item = DVec2>,
+        reach: i64,
+    ) -> Result<Option<Window>> {
+        let pixel =
+            |place: DVec2| Rect::new(place.to_array().map(|at| at as i64 >> overview), [1, 1]);
+        let needed = places.map(pixel).reduce(|all, pixel| all.union(&pixel));
+        let Some(rect) =
+            needed.and_then(|rect| rect.grown(reach).intersection(&self.overview_rect(overview)))
+        else {
+            return Ok(None);
+        };
+        let values = self.window(overview, &rect)?.into_iter().map(|pixel| self.role.value(pixel));
+        Ok(Some(Window { rect, values: values.collect() }))
+    }
+}
+
+pub(super) struct Window {
+    rect: Rect,
+    values: Vec<Vec4>,
+}
+
+impl Window {
+    /// The nearest pixel that the window has.
+    #[inline]
+    pub fn at(&self, pixel: [i64; 2]) -> Vec4 {
+        let Rect { min, max } = self.rect;
+        self.values
+            [self.rect.offset([0, 1].map(|axis| pixel[axis].max(min[axis]).min(max[axis] - 1)))]
+    }
+}
+
+/// `place` at every point, from its values at the planet-wide multiples of `spacing`.
+fn interpolated(lattice: &Lattice, spacing: i64, place: impl Fn(LatLng) -> DVec2) -> Vec<DVec2> {
+    let controls = Rect {
+        min: lattice.origin.map(|index| index.div_euclid(spacing)),
+        max: [lattice.columns().end, lattice.rows().end].map(|end| end.div_euclid(spacing) + 2),
+    };
+    let exact: Vec<DVec2> = controls
+        .pixels()
+        .map(|control| place(lattice.point(control.map(|index| index * spacing))))
+        .collect();
+    let between = |one: DVec2, next: DVec2, index: i64| match index.rem_euclid(spacing) {
+        0 => one,
+        steps => one.lerp(next, steps as f64 / spacing as f64),
+    };
+    let at = |[column, row]: [i64; 2]| {
+        let first = controls.offset([column, row].map(|index| index.div_euclid(spacing)));
+        let along = |first: usize| between(exact[first], exact[first + 1], column);
+        between(along(first), along(first + controls.width()), row)
+    };
+    lattice.indices().map(at).collect()
+}

@@ -1,0 +1,230 @@
+//! One bake from start to end.
+
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use rayon::prelude::*;
+
+use super::config::ConfigFiles;
+use super::input::{self, Placement};
+use super::output::{Output, Storage, Written, open_folder};
+use super::pile::Pile;
+use super::plan::{DEEPEST_LEVEL, Planner};
+use super::raster::{Cache, Raster, Role};
+use super::stored::Stored;
+use super::{Progress, Recipe, files, labels};
+use crate::error::{Error, Result, Warnings};
+use crate::formats::zlib::Effort;
+use crate::formats::{Layer, lab};
+use crate::geo::TileId;
+use crate::planet::Planet;
+use crate::store::paths::read_text;
+use crate::store::{Stack, TileFiles};
+use crate::world::Body;
+
+/// For the decoded pixels of all the inputs together.
+const CACHE_BYTES: usize = 384 << 20;
+/// That of Orbiter's own Earth and Moon.
+pub(crate) const USUAL_HEIGHT_STEP_M: f64 = 0.5;
+
+/// Everything that making a tile needs. Each layer's module adds its methods.
+pub(super) struct Baker<'a> {
+    pub recipe: &'a Recipe,
+    pub radius_m: f64,
+    pub height_step_m: f32,
+    /// What lies around and under the rasters.
+    pub under: Stored,
+    /// What the output folder held at the start.
+    pub folder: Stack,
+    pub surf: Pile,
+    pub water: Pile,
+    /// Where heights may be flattened.
+    pub sea: Pile,
+    pub lights: Pile,
+    pub heights: Pile,
+    pub clouds: Pile,
+    pub cloud_colours: Pile,
+    pub output: Output,
+    /// The greatest height or depth written.
+    pub tallest_m: AtomicU64,
+}
+
+/// Bakes the recipe over `base`, or without one over what its folder holds.
+pub(crate) fn bake(
+    recipe: &Recipe,
+    base: Option<&Planet>,
+    warnings: &Warnings,
+) -> Result<Vec<Written>> {
+    let is_new = !recipe.output.exists();
+    let baked = Baker::new(recipe, base, warnings).and_then(|mut baker| {
+        baker.open_inputs()?;
+        baker.run()
+    });
+    if baked.is_err() && is_new {
+        // This succeeds only if the folder is empty.
+        std::fs::remove_dir(&recipe.output).ok();
+    }
+    baked
+}
+
+impl<'a> Baker<'a> {
+    pub fn new(recipe: &'a Recipe, base: Option<&Planet>, warnings: &Warnings) -> Result<Self> {
+        let effort = if recipe.look.compact { Effort::Greatest } else { Effort::Usual };
+        let storage = if recipe.loose { Storage::Loose } else { Storage::Archives(effort) };
+        let output = Output::create(&recipe.output, storage)?;
+        let folder = open_folder(&recipe.output, TileFiles::Both)?;
+        let ConfigFiles { name, config, .. } = ConfigFiles::of(&recipe.output);
+        let own_body = config.exists().then(|| Body::read(&config, &name, warnings)).transpose()?;
+        if let Some((body, radius_m)) = own_body.as_ref().zip(recipe.radius)
+            && body.radius_m != radius_m
+        {
+            let fault =
+                format!("its Size is {}, and --radius does not change a config", body.radius_m);
+            warnings.report(Error::invalid(fault).in_file(&config));
+        }
+        let mut new_body =
+            base.map_or_else(|| Body::without_config(&name), |base| base.body().clone());
+        new_body.radius_m = recipe.radius.unwrap_or(new_body.radius_m);
+        let body = own_body.unwrap_or(new_body);
+        Ok(Self {
+            recipe,
+            radius_m: body.radius_m,
+            height_step_m: recipe
+                .look
+                .height_step
+                .or(body.height_step_m)
+                .unwrap_or(USUAL_HEIGHT_STEP_M) as f32,
+            under: Stored {
+                stack: base.map_or(&folder, Planet::stack).clone(),
+                height_step_m: base.map_or(&body, Planet::body).height_step_m,
+                // The folder's own edits stay edits, so that they can still be reverted.
+                with_mods: base.is_some(),
+                warnings: warnings.clone(),
+            },
+            folder,
+            surf: Pile::default(),
+            water: Pile::default(),
+            sea: Pile::default(),
+            lights: Pile::default(),
+            heights: Pile::default(),
+            clouds: Pile::default(),
+            cloud_colours: Pile::default(),
+            output,
+            tallest_m: AtomicU64::new(0),
+        })
+    }
+
+    fn open_inputs(&mut self) -> Result<()> {
+        let Recipe { inputs, look, bounds, output, .. } = self.recipe;
+        let cache = Cache::new(CACHE_BYTES, output);
+        let placement = Placement { bounds: *bounds, radius_m: self.radius_m };
+        let open = |paths: &[PathBuf], role| -> Result<Vec<Raster>> {
+            let sheets = input::open_all(paths, role, placement)?.into_iter();
+            sheets.map(|sheet| Raster::new(sheet, role, look.blend, &cache)).collect()
+        };
+        self.water = Pile(open(&inputs.water, Role::Water)?);
+        self.sea = Pile(open(look.flat_sea.as_slice(), Role::Water)?);
+        self.lights = Pile(open(&inputs.lights, Role::Colour)?);
+        self.clouds = Pile(open(&inputs.clouds, Role::Opacity)?);
+        let mut coloured = inputs.clouds.clone();
+        coloured.retain(|path| input::has_colour_and_alpha(path));
+        self.cloud_colours =
+            Pile(open(&[coloured, inputs.cloud_colour.clone()].concat(), Role::CloudColour)?);
+        for mut raster in open(&inputs.height, Role::Height)? {
+            if let Some(step_m) = look.smooth_terraces {
+                raster = raster.without_terraces(step_m as f32)?;
+            }
+            raster.fills_every_void = raster.is_regional()
+                && self.heights.is_empty()
+                && !self.under.has_layer(Layer::Elev);
+            self.heights.0.push(raster);
+        }
+        for raster in open(&inputs.surf, Role::Colour)? {
+            if look.match_colours && raster.is_regional() {
+                self.surf.push_matched(raster, |tile| self.under.image(Layer::Surf, tile))?;
+            } else {
+                self.surf.0.push(raster);
+            }
+        }
+        Ok(())
+    }
+
+    /// Each layer's tiles, from north to south with all levels together, so that each raster is
+    /// swept through once.
+    fn jobs(&self) -> Vec<(Layer, TileId)> {
+        let max_level = self.recipe.max_level.unwrap_or(DEEPEST_LEVEL);
+        let planner = Planner {
+            max_level,
+            only: self.recipe.only,
+            folder: &self.folder,
+            under: &self.under.stack,
+        };
+        let lacks_surf = !self.under.has_layer(Layer::Surf);
+        let mut surface = vec![&self.surf, &self.water, &self.lights];
+        if lacks_surf && self.surf.is_empty() {
+            surface.push(&self.heights);
+        }
+        let mut jobs = Vec::new();
+        for (layer, piles) in [
+            (Layer::Surf, surface),
+            (Layer::Elev, vec![&self.heights]),
+            (Layer::Cloud, vec![&self.clouds, &self.cloud_colours]),
+        ] {
+            if piles.iter().any(|pile| !pile.is_empty()) || layer == Layer::Surf && lacks_surf {
+                let mut tiles =
+                    Vec::from_iter(planner.tiles_for(layer, piles.iter().flat_map(|pile| &pile.0)));
+                let south_edge = |tile: &TileId| {
+                    (tile.row() + 1) << (TileId::MAX_LEVEL - tile.level().max(TileId::ROOT_LEVEL))
+                };
+                tiles.sort_by_key(|tile| (south_edge(tile), std::cmp::Reverse(tile.level())));
+                jobs.extend(tiles.into_iter().map(|tile| (layer, tile)));
+            }
+        }
+        jobs
+    }
+
+    pub fn run(&self) -> Result<Vec<Written>> {
+        let places = self.recipe.inputs.labels.iter().map(|path| labels::read(path));
+        let places: Vec<_> = places.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
+        let labels = if places.is_empty() {
+            Default::default()
+        } else {
+            labels::tiles(places, &self.under)?
+        };
+        for (&tile, labels) in &labels {
+            self.output.put(Layer::Label, tile, lab::write(labels))?;
+        }
+
+        let jobs = self.jobs();
+        let progress = Progress::new("baking", jobs.len());
+        // Bridging hands the jobs out in order, where splitting would start threads far apart.
+        jobs.iter().par_bridge().try_for_each(|&(layer, tile)| {
+            progress.advance();
+            match layer {
+                Layer::Elev => self.bake_heights(tile),
+                Layer::Cloud => self.bake_clouds(tile),
+                _ => self.bake_surface(tile),
+            }
+        })?;
+        drop(progress);
+
+        let (warnings, files) = (&self.under.warnings, ConfigFiles::of(&self.recipe.output));
+        let written = self.output.commit(warnings)?;
+        let clouds = written.iter().find(|written| written.layer == Layer::Cloud);
+        // Orbiter holds a height in 16 bits.
+        let mut step_m = f64::from(self.height_step_m).min(1.0);
+        while self.tallest_m.load(Ordering::Relaxed) as f64 >= step_m * f64::from(i16::MAX) {
+            step_m *= 2.0;
+        }
+        files.write_if_absent(self.radius_m, step_m, clouds.map(|clouds| clouds.deepest_level))?;
+        if !labels.is_empty() {
+            let legend =
+                if files.legend.exists() { read_text(&files.legend)? } else { String::new() };
+            let completed = labels::completed_legend(&legend, labels.values().flatten());
+            if completed.trim_end() != legend.trim_end() {
+                files::write(&files.legend, completed.as_bytes())?;
+            }
+        }
+        Ok(written)
+    }
+}
