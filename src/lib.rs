@@ -7,13 +7,16 @@ mod cli;
 mod error;
 mod formats;
 mod geo;
+mod globe;
 mod planet;
+mod render;
 mod store;
 mod stream;
 mod terrain;
 #[cfg(test)]
 #[path = "../tests/suite/support/data.rs"]
 mod test_data;
+mod view;
 mod world;
 
 // Not part of the API: the program's `main` is its only caller.
@@ -23,8 +26,11 @@ pub use cli::main as run_cli;
 pub use error::{Error, ErrorKind, Result};
 pub use formats::{Interpolation, Layer};
 pub use geo::{Bounds, Camera, LatLng, Lens, Pose, TileId};
+pub use globe::{Globe, Hit, Offscreen, Options, Picture, Stats};
 pub use planet::{Planet, PlanetBuilder};
+pub use render::Target;
 pub use store::{Presence, TileData, TileFiles, TileSource};
 pub use stream::{Latencies, Latency, Stage};
+pub use view::{Effect, Effects, Quality, Show, View};
 pub use world::Time;
 pub use {glam, wgpu};

@@ -4,7 +4,9 @@ mod bake;
 mod height;
 mod info;
 mod output;
+mod render;
 mod source;
+mod view_args;
 
 use std::process::ExitCode;
 
@@ -22,6 +24,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Wait for every tile of a view, then write one picture
+    Render(render::Args),
     /// Print the height of the ground at some points
     Height(height::Args),
     /// List a planet's layers, levels and tiles
@@ -33,6 +37,7 @@ enum Command {
 impl Command {
     fn run(self) -> Result<()> {
         match self {
+            Self::Render(args) => render::run(&args),
             Self::Height(args) => height::run(&args),
             Self::Info(args) => info::run(&args),
             Self::Bake(args) => bake::run(&args),

@@ -20,6 +20,17 @@ pub(crate) struct Loaded<T> {
     pub timing: Timing,
 }
 
+impl<T> Loaded<T> {
+    pub fn map<U>(self, convert: impl FnOnce(T) -> U) -> Loaded<U> {
+        let Lookup { tile, below, faults } = self.found;
+        Loaded {
+            found: Lookup { tile: tile.map(convert), below, faults },
+            source: self.source,
+            timing: self.timing,
+        }
+    }
+}
+
 /// A tile after inflation.
 enum Content {
     File(Buffer),
@@ -83,12 +94,7 @@ impl TileLoader {
             found.faults.append(&mut edit.found.faults);
             Stage::ALL.into_iter().for_each(|stage| timing.add(stage, edit.timing.get(stage)));
         }
-        let found = Lookup {
-            tile: found.tile.map(HeightGrid::new),
-            below: found.below,
-            faults: found.faults,
-        };
-        Loaded { found, source, timing }
+        Loaded { found, source, timing }.map(HeightGrid::new)
     }
 
     fn load<T>(

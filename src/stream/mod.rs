@@ -1,11 +1,13 @@
 //! Loading tiles on worker threads, most urgent first, with every stage timed.
 
+mod budget;
 mod buffers;
 mod image;
 mod latency;
 mod load;
 mod workers;
 
+pub(crate) use budget::{Budget, DeviceRoom, PerPool, Pool};
 pub(crate) use image::{ImageForm, TileImage};
 pub(crate) use latency::Timing;
 pub use latency::{Latencies, Latency, Stage};

@@ -1,5 +1,26 @@
 //! The ground: which patches to draw, their meshes, and heights and rays against them.
+//!
+//! Each update, [`select`] turns a view and what is resident into a tree of patches and a list of
+//! wants. The [`Streamer`] loads what is wanted, and [`Drawing`] turns the tree into what can be drawn
+//! now.
 
+mod cloud_tree;
+mod drawing;
+mod fades;
+mod mesh;
+mod ray;
+mod residency;
+mod select;
+mod skirts;
+mod streamer;
 mod survey;
+mod task;
+mod wants;
 
+pub(crate) use cloud_tree::CloudNode;
+pub(crate) use drawing::{Drawing, DrawnPatch, Surface};
+pub(crate) use mesh::PatchMesh;
+pub(crate) use ray::cast_ray;
+pub(crate) use residency::{Content, NO_SLOT};
+pub(crate) use streamer::{Arrival, Plan, Streamer};
 pub(crate) use survey::Survey;

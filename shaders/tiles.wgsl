@@ -1,0 +1,77 @@
+// Reading the resident tiles.
+
+@group(1) @binding(0) var surf_tiles: texture_2d_array<f32>;
+@group(1) @binding(1) var mask_tiles: texture_2d_array<f32>;
+@group(1) @binding(2) var cloud_tiles: texture_2d_array<f32>;
+@group(1) @binding(3) var elev_tiles: texture_2d_array<f32>;
+@group(1) @binding(4) var<storage> meshes: array<f32>;
+// For each slot and image pool, the slots of the 3×3 tiles around it.
+@group(1) @binding(5) var<storage> neighbourhoods: array<u32>;
+@group(1) @binding(6) var tile_sampler: sampler;
+@group(1) @binding(7) var node_sampler: sampler;
+
+// A place in an image tile, and how it changes from one pixel to the next.
+struct Footprint {
+    uv: vec2f,
+    across: vec2f,
+    down: vec2f,
+}
+
+fn neighbour_slot(pool: u32, slot: u32, step: vec2i) -> u32 {
+    return neighbourhoods[(slot * IMAGE_POOLS + pool) * 9u + u32(4 + step.x + 3 * step.y)];
+}
+
+// Tiles have no border, so within half a texel of an edge this also reads the tiles beyond it.
+//
+// The loop runs once for nearly every pixel. It is a loop and not a branch because a software
+// rasteriser runs both sides of every branch.
+fn sample_tile(tiles: texture_2d_array<f32>, pool: u32, slot: u32, at: Footprint) -> vec4f {
+    let side = select(vec2i(-1), vec2i(1), at.uv > vec2f(0.5));
+    let beyond = saturate((abs(at.uv - 0.5) - 0.5) * TILE_TEXELS + 0.5);
+    let crossed = u32(beyond.x > 0.0) | u32(beyond.y > 0.0) << 1u;
+    var sum = vec4f(0.0);
+    var axes = 0u;
+    loop {
+        let is_beyond = vec2((axes & 1u) != 0u, (axes & 2u) != 0u);
+        let step = select(vec2i(0), side, is_beyond);
+        let next = neighbour_slot(pool, slot, step);
+        let stays = axes == 0u || next == NO_SLOT;
+        let uv = select(at.uv - vec2f(step), at.uv, stays);
+        let weight = select(1.0 - beyond, beyond, is_beyond);
+        sum += weight.x * weight.y * textureSampleGrad(tiles, tile_sampler, uv, select(next, slot, stays), at.across, at.down);
+        continuing {
+            // Counts through the subsets of the crossed axes.
+            axes = (axes - crossed) & crossed;
+            break if axes == 0u;
+        }
+    }
+    return sum;
+}
+
+// The weights of four nodes in a row, for a point `t` of the way between the middle two.
+fn spline_weights(t: f32) -> vec4f {
+    let s = 1.0 - t;
+    return vec4f(s * s * s, 4.0 + t * t * (3.0 * t - 6.0), 4.0 + s * s * (3.0 * s - 6.0), t * t * t) / 6.0;
+}
+
+// The rise of the ground in metres a node, eastward and southward.
+//
+// It is the central differences of the 4×4 nodes around the point, interpolated, so it is continuous
+// across cells and tiles.
+fn rise_per_node(slot: u32, uv: vec2f) -> vec2f {
+    let position = saturate(uv) * ELEV_CELLS;
+    let cell = min(floor(position), vec2f(ELEV_CELLS - 1.0));
+    let t = position - cell;
+    let corner = (cell + 1.0) / (ELEV_CELLS + 3.0);
+    // A gather returns its four texels in the order SW, SE, NE, NW.
+    let nw = textureGather(0, elev_tiles, node_sampler, corner, slot);
+    let ne = textureGather(0, elev_tiles, node_sampler, corner, slot, vec2i(2, 0));
+    let sw = textureGather(0, elev_tiles, node_sampler, corner, slot, vec2i(0, 2));
+    let se = textureGather(0, elev_tiles, node_sampler, corner, slot, vec2i(2, 2));
+    let rows = mat4x4f(vec4f(nw.wz, ne.wz), vec4f(nw.xy, ne.xy), vec4f(sw.wz, se.wz), vec4f(sw.xy, se.xy));
+    let along_row = mix(rows[1], rows[2], t.y);
+    let along_column = vec4f(0.0, 1.0 - t.x, t.x, 0.0) * rows;
+    let east = mix(along_row.z - along_row.x, along_row.w - along_row.y, t.x);
+    let south = mix(along_column.z - along_column.x, along_column.w - along_column.y, t.y);
+    return vec2f(east, south) / 2.0;
+}

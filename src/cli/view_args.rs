@@ -1,0 +1,183 @@
+//! The arguments that describe a view and how it is drawn.
+
+use std::str::FromStr;
+
+use clap::ValueEnum;
+
+use crate::{
+    Effect, Effects, Error, Interpolation, LatLng, Lens, Options, Planet, Pose, Quality, Result,
+    Show, Time, View,
+};
+
+/// Where the camera is, and when.
+#[derive(Clone, Debug, clap::Args)]
+#[command(next_help_heading = "The view")]
+pub(crate) struct ViewArgs {
+    /// The camera: degrees north and east, and metres above the planet's sphere [default: the whole globe]
+    #[arg(long, value_name = "LAT,LNG,ALT", allow_hyphen_values = true)]
+    pub at: Option<Place>,
+    /// Clockwise from north
+    #[arg(long, value_name = "DEG", default_value_t = 0.0, allow_hyphen_values = true, value_parser = number_in(-1e6, 1e6))]
+    pub heading: f64,
+    /// 0 is level and -90 straight down
+    #[arg(long, value_name = "DEG", default_value_t = -90.0, allow_hyphen_values = true, value_parser = number_in(-90.0, 90.0))]
+    pub pitch: f64,
+    /// The vertical field of view
+    #[arg(long, value_name = "DEG", default_value_t = 45.0, allow_hyphen_values = true, value_parser = number_in(1e-3, 179.0))]
+    pub fov: f64,
+    /// ISO 8601 (UTC unless it says otherwise), a Modified Julian Date, or `now`
+    #[arg(long, value_name = "T", default_value_t, allow_hyphen_values = true)]
+    pub time: Time,
+    /// Put the Sun straight above this point, whatever the time
+    #[arg(long, value_name = "LAT,LNG", allow_hyphen_values = true)]
+    pub sun: Option<LatLng>,
+    /// A fixed exposure in stops: 0 suits sunlit ground, and more is brighter [default: automatic]
+    #[arg(long, value_name = "EV", allow_hyphen_values = true, value_parser = number_in(-30.0, 30.0))]
+    pub exposure: Option<f64>,
+    #[command(flatten)]
+    pub drawing: DrawingArgs,
+}
+
+/// How any view is drawn.
+#[derive(Clone, Debug, clap::Args)]
+#[command(next_help_heading = "Drawing")]
+pub(crate) struct DrawingArgs {
+    /// How far the drawn ground may be from the true ground
+    #[arg(long, value_name = "PX", default_value_t = 2.0, allow_hyphen_values = true, value_parser = number_in(0.01, 1e4))]
+    pub pixel_error: f64,
+    /// The memory budget for tiles
+    #[arg(long, value_name = "MIB", default_value_t = 512, value_parser = clap::value_parser!(u32).range(1..))]
+    pub memory: u32,
+    /// Loader threads [default: one a core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
+    pub workers: Option<u16>,
+    /// Effects to switch off: atmosphere, clouds, cloud-shadows, shadows, specular, lights, detail,
+    /// stars, labels, bases, rings
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    pub off: Vec<Effect>,
+    /// A diagnostic picture in place of the lit one
+    #[arg(long, value_name = "WHAT", value_enum)]
+    pub show: Option<ShowArg>,
+    /// How much GPU time goes into the look [default: by the kind of adapter]
+    #[arg(long, value_enum)]
+    pub quality: Option<QualityArg>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub(crate) enum ShowArg {
+    /// The Surf colours exactly as stored, unlit, on black
+    Albedo,
+    /// A colour for each level
+    Levels,
+    /// The edges of the triangles
+    Wireframe,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub(crate) enum QualityArg {
+    Low,
+    Medium,
+    High,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Place {
+    pub point: LatLng,
+    pub altitude_m: f64,
+}
+
+impl FromStr for Place {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let malformed = || Error::invalid(format_args!("`{text}` is not LAT,LNG,ALT"));
+        let (point, altitude) =
+            text.rsplit_once(',').filter(|(point, _)| point.contains(',')).ok_or_else(malformed)?;
+        let altitude_m = altitude
+            .trim()
+            .parse::<f64>()
+            .ok()
+            .filter(|metres| metres.is_finite())
+            .ok_or_else(malformed)?;
+        Ok(Self { point: point.parse()?, altitude_m })
+    }
+}
+
+pub(crate) fn number_in(least: f64, most: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| {
+        let number = text.trim().parse().ok().filter(|number| (least..=most).contains(number));
+        number.ok_or_else(|| format!("it must be a number from {least} to {most}"))
+    }
+}
+
+/// Reads `1280x720`.
+pub(crate) fn picture_size(text: &str) -> Result<[u32; 2], &'static str> {
+    let side = |digits: &str| digits.trim().parse().ok().filter(|&pixels| pixels > 0);
+    let size = text
+        .split_once(['x', 'X', '×'])
+        .and_then(|(width, height)| Some([side(width)?, side(height)?]));
+    size.ok_or("it must be WIDTHxHEIGHT in pixels, such as 1280x720")
+}
+
+impl ViewArgs {
+    /// With no `--at`, the whole globe, mostly in daylight.
+    pub fn pose(&self, planet: &Planet) -> Pose {
+        /// East of the Sun, so that the evening terminator shows on the right.
+        const EAST_OF_SUN_DEG: f64 = 32.0;
+        /// The part of the picture's height that the globe takes.
+        const FILL: f64 = 0.86;
+        let Place { point, altitude_m } = self.at.unwrap_or_else(|| {
+            let sun = self.sun.unwrap_or_else(|| planet.subsolar_point(self.time));
+            let apparent_radius_rad = (FILL * (self.fov.to_radians() / 2.0).tan()).atan();
+            let altitude_m = planet.radius_m() * (apparent_radius_rad.sin().recip() - 1.0);
+            Place { point: LatLng::new(sun.lat_deg, sun.lng_deg + EAST_OF_SUN_DEG), altitude_m }
+        });
+        Pose::new(point.lat_deg, point.lng_deg, altitude_m).facing(self.heading, self.pitch)
+    }
+
+    pub fn view(&self, planet: &Planet, size_px: [u32; 2]) -> View {
+        let mut view = View::new(planet.camera(self.pose(planet)), size_px);
+        view.camera.lens = Lens::Centred { vertical_fov_deg: self.fov };
+        (view.time, view.sun, view.exposure_ev) = (self.time, self.sun, self.exposure);
+        self.drawing.apply(view)
+    }
+
+    /// A picture from under the ground shows nothing, and the user should hear why.
+    pub fn check_clearance(&self, planet: &Planet) -> Result<()> {
+        let Some(Place { point, altitude_m }) = self.at else { return Ok(()) };
+        let ground_m = planet.height_m(point, Interpolation::Linear)?;
+        if altitude_m < ground_m {
+            return Err(Error::invalid(format_args!(
+                "the camera, at {altitude_m} m, is under the ground, which is {ground_m:.1} m high there"
+            )));
+        }
+        Ok(())
+    }
+}
+
+impl DrawingArgs {
+    pub fn apply(&self, mut view: View) -> View {
+        view.pixel_error = self.pixel_error;
+        view.effects =
+            self.off.iter().fold(Effects::ALL, |effects, &effect| effects.with(effect, false));
+        view.show = self.show.map_or(Show::Lit, |show| match show {
+            ShowArg::Albedo => Show::Albedo,
+            ShowArg::Levels => Show::Levels,
+            ShowArg::Wireframe => Show::Wireframe,
+        });
+        view
+    }
+
+    pub fn options(&self) -> Options {
+        Options {
+            memory_bytes: u64::from(self.memory) << 20,
+            workers: self.workers.map(usize::from),
+            quality: self.quality.map(|quality| match quality {
+                QualityArg::Low => Quality::Low,
+                QualityArg::Medium => Quality::Medium,
+                QualityArg::High => Quality::High,
+            }),
+            ..Options::default()
+        }
+    }
+}

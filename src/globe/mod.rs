@@ -1,0 +1,302 @@
+//! A planet on a GPU: the loop of update and render.
+
+mod offscreen;
+mod options;
+mod stats;
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use glam::DVec3;
+pub use offscreen::{Offscreen, Picture};
+#[cfg(feature = "cli")]
+pub(crate) use offscreen::{open_device, read_texture};
+pub use options::Options;
+pub use stats::Stats;
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::geo::LatLng;
+use crate::planet::Planet;
+use crate::render::{self, Renderer, Target};
+use crate::stream::{Budget, Latencies};
+use crate::terrain::{PatchMesh, Plan, Streamer, cast_ray};
+use crate::view::{Quality, View};
+
+/// Streams a [`Planet`]'s tiles and draws them with the host's device.
+///
+/// Each frame, call [`update`](Self::update) once with all the views, and [`render`](Self::render) for
+/// each. Both only record commands, and neither waits for a file or for the GPU. Every encoder that
+/// they are given must be submitted, in the order of the calls.
+pub struct Globe {
+    planet: Planet,
+    device: wgpu::Device,
+    queue: wgpu::Queue,
+    streamer: Streamer,
+    renderer: Renderer,
+    blend_time: Duration,
+    last_update: Instant,
+    /// Once the device has failed, every call says so.
+    failure: Option<Error>,
+}
+
+/// A point of the ground that a ray has met.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Hit {
+    /// Planet-fixed, in metres.
+    pub position: DVec3,
+    /// The latitude and longitude.
+    pub point: LatLng,
+    /// Metres above the planet's sphere.
+    pub height_m: f64,
+    /// Metres along the ray.
+    pub distance_m: f64,
+}
+
+impl Hit {
+    pub(crate) fn along(origin: DVec3, direction: DVec3, distance_m: f64, radius_m: f64) -> Self {
+        let position = origin + direction * distance_m;
+        Self {
+            position,
+            point: LatLng::below(position),
+            height_m: position.length() - radius_m,
+            distance_m,
+        }
+    }
+}
+
+impl Globe {
+    /// The features and limits that terrella would like of this adapter, for the host to add its own
+    /// to. It also works with none of them, on a device with WebGPU's default limits.
+    pub fn device_descriptor(adapter: &wgpu::Adapter) -> wgpu::DeviceDescriptor<'static> {
+        render::device_descriptor(adapter)
+    }
+
+    /// Starts the workers. The queue is used by [`settle`](Self::settle) alone.
+    pub fn new(
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        planet: &Planet,
+        options: &Options,
+    ) -> Result<Self> {
+        let room = render::device_room(device)?;
+        let budget = Budget::new(options.memory_bytes, PatchMesh::BYTES, Some(room))?;
+        let is_discrete = device.adapter_info().device_type == wgpu::DeviceType::DiscreteGpu;
+        let quality =
+            options.quality.unwrap_or(if is_discrete { Quality::High } else { Quality::Medium });
+        let (body, warnings) = (planet.body(), planet.warnings().clone());
+        Ok(Self {
+            planet: planet.clone(),
+            device: device.clone(),
+            queue: queue.clone(),
+            streamer: Streamer::new(
+                body.clone(),
+                planet.loader(),
+                warnings,
+                budget,
+                Some(room.form),
+                options.worker_count()?,
+            )?,
+            renderer: Renderer::new(device, body.clone(), budget, room.form, quality),
+            blend_time: options.blend_time,
+            last_update: Instant::now(),
+            failure: None,
+        })
+    }
+
+    /// The planet that it draws.
+    pub fn planet(&self) -> &Planet {
+        &self.planet
+    }
+
+    /// Uploads the tiles that have arrived, chooses each view's patches and asks for what they lack.
+    ///
+    /// The views share the workers and the memory. Keep them in the same order from frame to frame.
+    pub fn update(&mut self, encoder: &mut wgpu::CommandEncoder, views: &[View]) -> Result<()> {
+        /// A blend that starts after a pause must not be over in its first frame.
+        const LONGEST_FIRST_STEP: Duration = Duration::from_millis(20);
+        let now = Instant::now();
+        let passed = now - std::mem::replace(&mut self.last_update, now);
+        let passed =
+            if self.streamer.is_blending() { passed } else { passed.min(LONGEST_FIRST_STEP) };
+        self.advance(
+            encoder,
+            views,
+            if passed < self.blend_time { passed.div_duration_f32(self.blend_time) } else { 1.0 },
+        )
+    }
+
+    fn advance(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        views: &[View],
+        blend_step: f32,
+    ) -> Result<()> {
+        let _span = tracing::trace_span!("update").entered();
+        self.check(views)?;
+        let mut arrivals = self.streamer.receive();
+        // The workers get their next requests before the uploads, so that the two overlap.
+        self.streamer.plan(views, blend_step);
+        let uploaded = self.renderer.upload(encoder, &mut arrivals);
+        self.streamer.record(arrivals);
+        self.note_failure(uploaded)
+    }
+
+    fn check(&self, views: &[View]) -> Result<()> {
+        let most_px = self.device.limits().max_texture_dimension_2d;
+        if let Some([width, height]) = views
+            .iter()
+            .map(|view| view.size_px)
+            .find(|size| size.iter().any(|&side| side > most_px))
+        {
+            return Err(Error::invalid(format_args!(
+                "a view of {width}x{height} is larger than this device's {most_px} pixels a side"
+            )));
+        }
+        self.failure.clone().map_or_else(|| views.iter().try_for_each(View::check), Err)
+    }
+
+    fn note_failure(&mut self, result: Result<()>) -> Result<()> {
+        if let Some(failure) = result.as_ref().err().filter(|error| error.kind() == ErrorKind::Gpu)
+        {
+            self.failure = Some(failure.clone());
+            self.streamer.stop();
+        }
+        result
+    }
+
+    /// Draws one of the views of the last update.
+    ///
+    /// The first picture with each combination of effects and target compiles its shaders.
+    pub fn render(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        view: &View,
+        target: &Target,
+    ) -> Result<()> {
+        let _span = tracing::trace_span!("render").entered();
+        self.check(&[])?;
+        let (index, _) = self.plan(view)?;
+        if view.is_empty() {
+            return Ok(());
+        }
+        let drawn = self.renderer.draw(encoder, &self.streamer, index, target);
+        self.note_failure(drawn)
+    }
+
+    fn plan(&self, view: &View) -> Result<(usize, &Plan)> {
+        let found = self.streamer.plans().iter().enumerate().find(|(_, plan)| plan.view == *view);
+        found.ok_or_else(|| Error::invalid("the view was not one of those in the last update"))
+    }
+
+    /// Updates until nothing is missing, for stills and tests. It blocks, and submits its uploads.
+    ///
+    /// The result depends on the views, the data and the budget, and not on the order of arrival.
+    pub fn settle(&mut self, views: &[View], timeout: Duration) -> Result<()> {
+        let start = Instant::now();
+        let mut last_submission = None;
+        loop {
+            let mut encoder = self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor {
+                label: Some("terrella.settle"),
+            });
+            self.advance(&mut encoder, views, 1.0)?;
+            // Staying at most one submission ahead of the GPU bounds the staging memory.
+            if let Some(earlier) = last_submission.replace(self.queue.submit([encoder.finish()])) {
+                self.device
+                    .poll(wgpu::PollType::Wait { submission_index: Some(earlier), timeout: None })
+                    .map_err(Error::gpu)?;
+            }
+            let missing = self.streamer.counts().missing;
+            if missing == 0 {
+                return Ok(());
+            }
+            if !timeout.checked_sub(start.elapsed()).is_some_and(|left| self.streamer.wait(left)) {
+                return Err(Error::new(
+                    ErrorKind::TimedOut,
+                    format_args!("{missing} tiles were still missing after {timeout:?}"),
+                ));
+            }
+        }
+    }
+
+    /// Loads for views that are not drawn yet, after those that are and in the memory that they leave.
+    /// The list stands until the next call.
+    pub fn prefetch(&mut self, views: &[View]) -> Result<()> {
+        self.check(views)?;
+        self.streamer.look_ahead(views);
+        Ok(())
+    }
+
+    /// Whether another update with the same views would change the picture. While it is false, a host
+    /// can sleep until its [waker](Self::set_waker) is called.
+    pub fn needs_update(&self) -> bool {
+        self.streamer.has_news()
+    }
+
+    /// Has `wake` called, on a worker thread, whenever there is something new for an update to take in.
+    pub fn set_waker(&mut self, wake: impl Fn() + Send + Sync + 'static) {
+        self.streamer.set_waker(Some(Arc::new(wake)));
+    }
+
+    /// The height above the sphere of the ground as the first view of the last update draws it.
+    ///
+    /// It never waits. It is finest under that camera and in its sight, and None until the first tiles
+    /// are in.
+    pub fn height_m(&self, point: LatLng) -> Option<f64> {
+        self.streamer.plans().first()?.drawing.height_m(point.checked().ok()?)
+    }
+
+    /// The ground that is drawn at a point of a view of the last update, or None for the sky. The
+    /// point is in pixels from the view's top left corner.
+    pub fn pick(&self, view: &View, pixel: [f64; 2]) -> Result<Option<Hit>> {
+        let drawing = &self.plan(view)?.1.drawing;
+        let (origin, ray) = (view.camera.position, view.camera.ray(pixel, view.size_px));
+        let radius_m = self.planet.radius_m();
+        let distance_m = cast_ray(origin, ray, radius_m, drawing.ceiling_m(), |point| {
+            drawing.height_m(point).unwrap_or(0.0)
+        });
+        Ok(distance_m.map(|distance_m| Hit::along(origin, ray, distance_m, radius_m)))
+    }
+
+    /// The counters as they stand.
+    pub fn stats(&self) -> Stats {
+        let counts = self.streamer.counts();
+        let drawings = || {
+            self.streamer
+                .plans()
+                .iter()
+                .filter(|plan| !plan.view.is_empty())
+                .map(|plan| &plan.drawing)
+        };
+        let patches = || drawings().flat_map(|drawing| drawing.visible());
+        Stats {
+            patches: patches().count(),
+            max_level: patches().map(|patch| patch.id.level()).max().unwrap_or(0),
+            holes: drawings().map(|drawing| drawing.holes).sum(),
+            triangles: self.renderer.triangles,
+            terrain_draw_calls: self.renderer.terrain_draw_calls,
+            missing: counts.missing,
+            over_budget: counts.over_budget,
+            tiles_loaded: counts.tiles_loaded,
+            tiles_unused: counts.tiles_loaded.saturating_sub(counts.tiles_used),
+            tiles_failed: counts.tiles_failed,
+            evictions: counts.evictions,
+            resident_bytes: self.streamer.cpu_bytes() + self.renderer.allocated_bytes(),
+        }
+    }
+
+    /// How long each stage of loading has taken, over every tile so far.
+    pub fn latencies(&self) -> &Latencies {
+        self.streamer.latencies()
+    }
+}
+
+impl fmt::Debug for Globe {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Globe")
+            .field("planet", &self.planet)
+            .field("stats", &self.stats())
+            .finish_non_exhaustive()
+    }
+}

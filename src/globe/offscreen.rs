@@ -1,0 +1,195 @@
+//! Pictures in main memory, for hosts that have no wgpu of their own.
+
+use std::sync::mpsc;
+
+use wgpu::{Texture, TextureFormat, TextureUsages};
+
+use super::{Globe, Options};
+use crate::error::{Error, Result};
+use crate::planet::Planet;
+use crate::render::Target;
+use crate::view::View;
+
+/// A [`Globe`] with a device of its own, which draws into main memory.
+#[derive(Debug)]
+pub struct Offscreen {
+    globe: Globe,
+}
+
+/// A finished picture, in rows from the top.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Picture {
+    /// The width and the height.
+    pub size_px: [u32; 2],
+    /// Four bytes a pixel: sRGB red, green and blue, and an opaque alpha.
+    pub rgba: Vec<u8>,
+    /// Metres from the camera along the ray through each pixel's centre; infinity for the sky. Empty
+    /// unless it was asked for.
+    pub distance_m: Vec<f32>,
+}
+
+/// The best adapter, with the device that terrella would like on it. `WGPU_BACKEND` and wgpu's other
+/// environment variables are honoured.
+pub(crate) fn open_device(
+    instance: &wgpu::Instance,
+    surface: Option<&wgpu::Surface>,
+) -> Result<(wgpu::Adapter, wgpu::Device, wgpu::Queue)> {
+    let options = wgpu::RequestAdapterOptions {
+        power_preference: wgpu::PowerPreference::from_env()
+            .unwrap_or(wgpu::PowerPreference::HighPerformance),
+        compatible_surface: surface,
+        ..Default::default()
+    };
+    let remedy = match std::env::consts::OS {
+        "windows" => "install or update the graphics driver; Direct3D 12 or Vulkan is needed",
+        "macos" => "a Mac with Metal is needed",
+        _ => {
+            "install a Vulkan driver. Mesa's also works without a GPU: `sudo apt-get install mesa-vulkan-drivers libvulkan1`"
+        }
+    };
+    let adapter = pollster::block_on(instance.request_adapter(&options))
+        .map_err(|_| Error::gpu(format_args!("there is no graphics adapter: {remedy}")))?;
+    let (device, queue) =
+        pollster::block_on(adapter.request_device(&Globe::device_descriptor(&adapter)))
+            .map_err(|cause| Error::gpu(cause).about(adapter.get_info().name))?;
+    Ok((adapter, device, queue))
+}
+
+impl Offscreen {
+    /// Opens the best adapter and starts the workers.
+    pub fn new(planet: &Planet, options: &Options) -> Result<Self> {
+        let instance =
+            wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+        let (_, device, queue) = open_device(&instance, None)?;
+        Globe::new(&device, &queue, planet, options).map(Self::from)
+    }
+
+    /// The adapter's name.
+    pub fn adapter(&self) -> String {
+        self.globe.device.adapter_info().name
+    }
+
+    /// The globe, to [`settle`](Globe::settle) before a still, and for its statistics and picking.
+    pub fn globe(&mut self) -> &mut Globe {
+        &mut self.globe
+    }
+
+    /// Updates once and draws what is resident. It blocks until the GPU has finished.
+    pub fn render(&mut self, view: &View, with_distance: bool) -> Result<Picture> {
+        let (device, queue) = (self.globe.device.clone(), self.globe.queue.clone());
+        let mut encoder = device.create_command_encoder(&wgpu::CommandEncoderDescriptor {
+            label: Some("terrella.offscreen"),
+        });
+        self.globe.update(&mut encoder, &[*view])?;
+        if view.is_empty() {
+            queue.submit([encoder.finish()]);
+            return Ok(Picture { size_px: view.size_px, rgba: Vec::new(), distance_m: Vec::new() });
+        }
+        let out_of_memory = device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
+        let invalid = device.push_error_scope(wgpu::ErrorFilter::Validation);
+        let colour = self.texture(view, TextureFormat::Rgba8Unorm);
+        let depth = with_distance.then(|| self.texture(view, TextureFormat::Depth32Float));
+        let colour_view = colour.create_view(&Default::default());
+        let depth_view = depth.as_ref().map(|depth| depth.create_view(&Default::default()));
+        let target = depth_view.iter().fold(Target::new(&colour_view), Target::with_depth);
+        let drawn = self.globe.render(&mut encoder, view, &target);
+        queue.submit([encoder.finish()]);
+        let [invalid, out_of_memory] =
+            [invalid, out_of_memory].map(|scope| pollster::block_on(scope.pop()));
+        out_of_memory.or(invalid).map_or(drawn, |fault| Err(Error::gpu(fault)))?;
+        let depth = depth.map_or(Ok(Vec::new()), |depth| self.read(&depth))?;
+        Ok(Picture {
+            size_px: view.size_px,
+            rgba: self.read(&colour)?,
+            distance_m: distances_m(view, &depth),
+        })
+    }
+
+    fn texture(&self, view: &View, format: TextureFormat) -> Texture {
+        self.globe.device.create_texture(&wgpu::TextureDescriptor {
+            label: Some("terrella.offscreen"),
+            size: wgpu::Extent3d {
+                width: view.size_px[0],
+                height: view.size_px[1],
+                depth_or_array_layers: 1,
+            },
+            mip_level_count: 1,
+            sample_count: 1,
+            dimension: wgpu::TextureDimension::D2,
+            format,
+            usage: TextureUsages::RENDER_ATTACHMENT | TextureUsages::COPY_SRC,
+            view_formats: &[],
+        })
+    }
+
+    fn read(&self, texture: &Texture) -> Result<Vec<u8>> {
+        read_texture(&self.globe.device, &self.globe.queue, texture)
+    }
+}
+
+/// Draws with the device and queue that the globe was made with.
+impl From<Globe> for Offscreen {
+    fn from(globe: Globe) -> Self {
+        Self { globe }
+    }
+}
+
+/// The texels of an uncompressed texture, in unpadded rows. It submits, and waits for the GPU.
+pub(crate) fn read_texture(
+    device: &wgpu::Device,
+    queue: &wgpu::Queue,
+    texture: &Texture,
+) -> Result<Vec<u8>> {
+    let row_bytes = texture.width()
+        * texture
+            .format()
+            .block_copy_size(None)
+            .ok_or_else(|| Error::gpu("the texture cannot be read back"))?;
+    let pitch = row_bytes.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
+    let size = u64::from(pitch) * u64::from(texture.height());
+    if size > device.limits().max_buffer_size {
+        return Err(Error::invalid(format_args!(
+            "a picture of {size} bytes is more than the device can hand back"
+        )));
+    }
+    let usage = wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ;
+    let buffer = device.create_buffer(&wgpu::BufferDescriptor {
+        label: Some("terrella.readback"),
+        size,
+        usage,
+        mapped_at_creation: false,
+    });
+    let layout =
+        wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(pitch), rows_per_image: None };
+    let mut encoder = device.create_command_encoder(&wgpu::CommandEncoderDescriptor {
+        label: Some("terrella.readback"),
+    });
+    encoder.copy_texture_to_buffer(
+        texture.as_image_copy(),
+        wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
+        texture.size(),
+    );
+    queue.submit([encoder.finish()]);
+    let (sender, mapped) = mpsc::channel();
+    buffer.map_async(wgpu::MapMode::Read, .., move |result| drop(sender.send(result)));
+    device.poll(wgpu::PollType::wait_indefinitely()).map_err(Error::gpu)?;
+    mapped.recv().map_err(Error::gpu)?.map_err(Error::gpu)?;
+    let rows = buffer.get_mapped_range(..).map_err(Error::gpu)?;
+    Ok(rows
+        .chunks_exact(pitch as usize)
+        .map(|row| &row[..row_bytes as usize])
+        .collect::<Vec<_>>()
+        .concat())
+}
+
+fn distances_m(view: &View, depth: &[u8]) -> Vec<f32> {
+    let ahead = -view.camera.axes().z_axis;
+    let width = view.size_px[0] as usize;
+    let distance_m = |(index, bytes): (usize, &[u8; 4])| {
+        let centre = [index % width, index / width].map(|place| place as f64 + 0.5);
+        let ahead_m = view.camera.near_m / f64::from(f32::from_ne_bytes(*bytes));
+        (ahead_m / view.camera.ray(centre, view.size_px).dot(ahead)) as f32
+    };
+    depth.as_chunks().0.iter().enumerate().map(distance_m).collect()
+}

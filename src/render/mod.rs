@@ -1,0 +1,21 @@
+//! All of wgpu: one file a pass, each with its WGSL in `shaders/`.
+//!
+//! A view is drawn into its own HDR textures, and then tone-mapped into the host's target. Nothing
+//! here submits: every copy is recorded in the host's encoder, so it happens in the order of the calls.
+
+mod bindings;
+mod frame;
+mod mips;
+mod pipeline;
+mod pools;
+mod present;
+mod renderer;
+mod scene;
+mod shaders;
+mod staging;
+mod target;
+mod terrain;
+mod view_state;
+
+pub(crate) use renderer::{Renderer, device_descriptor, device_room};
+pub use target::Target;

@@ -1,0 +1,173 @@
+//! The passes in their order, and what they ask of the device.
+
+use wgpu::{CommandEncoder, Device, Features};
+
+use super::pools::Pools;
+use super::present::Present;
+use super::scene::{Scene, Variant};
+use super::staging::Staging;
+use super::target::Target;
+use super::view_state::ViewState;
+use crate::error::{Error, Result};
+use crate::stream::{Budget, DeviceRoom, ImageForm, PerPool, Pool};
+use crate::terrain::{Arrival, PatchMesh, Plan, Streamer};
+use crate::view::{Quality, Show};
+use crate::world::Body;
+
+/// Everything in it is optional, and within what the adapter has.
+pub(crate) fn device_descriptor(adapter: &wgpu::Adapter) -> wgpu::DeviceDescriptor<'static> {
+    let offered = adapter.limits();
+    let usual = if wgpu::Limits::default().check_limits(&offered) {
+        wgpu::Limits::default()
+    } else {
+        wgpu::Limits::downlevel_defaults()
+    };
+    wgpu::DeviceDescriptor {
+        label: Some("terrella"),
+        required_features: adapter.features()
+            & (Features::TEXTURE_COMPRESSION_BC | Features::TIMESTAMP_QUERY),
+        required_limits: wgpu::Limits {
+            max_texture_array_layers: offered.max_texture_array_layers,
+            ..usual.using_resolution(offered)
+        },
+        ..Default::default()
+    }
+}
+
+pub(crate) fn device_room(device: &Device) -> Result<DeviceRoom> {
+    const STORAGE_BUFFERS: u32 = 4;
+    let limits = device.limits();
+    if limits.max_storage_buffers_per_shader_stage < STORAGE_BUFFERS
+        || limits.max_compute_workgroup_size_x == 0
+    {
+        return Err(Error::gpu(
+            "the graphics device has no compute shaders or too few storage buffers; it needs WebGPU's default limits",
+        ));
+    }
+    let mesh_bytes = limits.max_storage_buffer_binding_size.min(limits.max_buffer_size);
+    Ok(DeviceRoom {
+        form: if device.features().contains(Features::TEXTURE_COMPRESSION_BC) {
+            ImageForm::Blocks
+        } else {
+            ImageForm::Pixels
+        },
+        max_slots: PerPool::from_fn(|pool| match pool {
+            Pool::Mesh => (mesh_bytes / PatchMesh::BYTES as u64) as usize,
+            _ => limits.max_texture_array_layers as usize,
+        }),
+    })
+}
+
+pub(crate) struct Renderer {
+    device: Device,
+    body: Body,
+    quality: Quality,
+    staging: Staging,
+    pools: Pools,
+    scene: Scene,
+    present: Present,
+    view_layout: wgpu::BindGroupLayout,
+    views: Vec<ViewState>,
+    /// Of the plans that the tiles' neighbourhoods are for.
+    linked_revision: u64,
+    /// Since the last update.
+    pub terrain_draw_calls: u32,
+    pub triangles: u64,
+}
+
+impl Renderer {
+    pub fn new(
+        device: &Device,
+        body: Body,
+        budget: Budget,
+        form: ImageForm,
+        quality: Quality,
+    ) -> Self {
+        let anisotropy =
+            if device.adapter_info().device_type == wgpu::DeviceType::Cpu { 1 } else { 16 };
+        let pools = Pools::new(device, budget, form, anisotropy);
+        let view_layout = ViewState::layout(device);
+        Self {
+            device: device.clone(),
+            body,
+            quality,
+            staging: Staging::new(device),
+            scene: Scene::new(device, [view_layout.clone(), pools.layout.clone()]),
+            pools,
+            present: Present::new(device),
+            view_layout,
+            views: Vec::new(),
+            linked_revision: 0,
+            terrain_draw_calls: 0,
+            triangles: 0,
+        }
+    }
+
+    pub fn allocated_bytes(&self) -> u64 {
+        self.pools.allocated_bytes()
+    }
+
+    /// Starts a frame by putting the arrivals in their slots.
+    pub fn upload(&mut self, encoder: &mut CommandEncoder, arrivals: &mut [Arrival]) -> Result<()> {
+        (self.terrain_draw_calls, self.triangles) = (0, 0);
+        let uploaded = self.pools.upload(encoder, &mut self.staging, arrivals);
+        self.staging.finish(encoder);
+        uploaded
+    }
+
+    /// Draws one of the streamer's plans.
+    pub fn draw(
+        &mut self,
+        encoder: &mut CommandEncoder,
+        streamer: &Streamer,
+        index: usize,
+        target: &Target,
+    ) -> Result<()> {
+        let plans = streamer.plans();
+        target.check(plans[index].view.size_px)?;
+        self.views.resize_with(plans.len(), || ViewState::new(&self.device, &self.view_layout));
+        let drawn = self
+            .link(encoder, streamer)
+            .and_then(|()| self.draw_passes(encoder, &plans[index], index, target));
+        self.staging.finish(encoder);
+        drawn
+    }
+
+    fn link(&mut self, encoder: &mut CommandEncoder, streamer: &Streamer) -> Result<()> {
+        if std::mem::replace(&mut self.linked_revision, streamer.revision()) == streamer.revision()
+        {
+            return Ok(());
+        }
+        self.pools.link_neighbours(encoder, &mut self.staging, streamer)
+    }
+
+    fn draw_passes(
+        &mut self,
+        encoder: &mut CommandEncoder,
+        plan: &Plan,
+        index: usize,
+        target: &Target,
+    ) -> Result<()> {
+        // Diagnostic pictures show each pixel's centre and nothing else.
+        let samples =
+            if plan.view.show == Show::Lit && self.quality > Quality::Low { 4 } else { 1 };
+        let state = &mut self.views[index];
+        state.resize(&self.device, plan.view.size_px, samples);
+        state.follow(
+            &self.device,
+            &self.view_layout,
+            encoder,
+            &mut self.staging,
+            plan,
+            &self.body,
+        )?;
+        let tiles = self.pools.group();
+        self.scene.draw(encoder, Variant::of(plan, &self.body, samples), state, tiles);
+        self.present.draw(encoder, &mut self.staging, &plan.view, state, target)?;
+        self.scene.draw_depth(encoder, target, state, tiles);
+        self.terrain_draw_calls +=
+            state.batches.draw_calls() * if target.depth.is_some() { 2 } else { 1 };
+        self.triangles += self.scene.grid.triangles(&state.batches);
+        Ok(())
+    }
+}

@@ -1,0 +1,100 @@
+//! Assembles each shader module from its files, behind the constants that it shares with Rust.
+
+use crate::formats::elv;
+use crate::stream::{Pool, TileImage};
+use crate::terrain::{NO_SLOT, PatchMesh};
+
+use super::pools::IMAGE_POOLS;
+
+macro_rules! files {
+    ($($name:literal),+) => { &[$(include_str!(concat!("../../shaders/", $name, ".wgsl"))),+] };
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Module {
+    Scene,
+    Present,
+    Mips,
+}
+
+impl Module {
+    fn files(self) -> &'static [&'static str] {
+        match self {
+            Self::Scene => files!(
+                "frame",
+                "effects",
+                "screen",
+                "tiles",
+                "patch",
+                "ground",
+                "clouds",
+                "lighting",
+                "terrain",
+                "sky",
+                "diagnostics"
+            ),
+            Self::Present => files!("screen", "present"),
+            Self::Mips => files!("mips"),
+        }
+    }
+
+    pub fn source(self) -> String {
+        let integers = [
+            ("NO_SLOT", NO_SLOT),
+            ("SURF_POOL", Pool::Surf as u32),
+            ("MASK_POOL", Pool::Mask as u32),
+            ("CLOUD_POOL", Pool::Cloud as u32),
+            ("IMAGE_POOLS", IMAGE_POOLS.len() as u32),
+            ("MIP_LEVELS", TileImage::MIP_LEVELS as u32),
+            ("MESH_CELLS", PatchMesh::CELLS as u32),
+            ("MESH_SIDE", PatchMesh::SIDE as u32),
+            ("COPY_ROW_WORDS", wgpu::COPY_BYTES_PER_ROW_ALIGNMENT / 4),
+        ];
+        let floats =
+            [("TILE_TEXELS", TileImage::SIDE_PX as f32), ("ELEV_CELLS", elv::CELLS as f32)];
+        let integers = integers.map(|(name, value)| format!("const {name} = {value}u;\n"));
+        let floats = floats.map(|(name, value)| format!("const {name} = {value:?};\n"));
+        integers.concat() + &floats.concat() + &self.files().join("\n")
+    }
+
+    pub fn compile(self, device: &wgpu::Device) -> wgpu::ShaderModule {
+        let label = format!("terrella.shader.{self:?}");
+        device.create_shader_module(wgpu::ShaderModuleDescriptor {
+            label: Some(&label),
+            source: wgpu::ShaderSource::Wgsl(self.source().into()),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use wgpu::naga::valid::{Capabilities, ValidationFlags, Validator};
+    use wgpu::naga::{self, front::wgsl};
+
+    use super::*;
+    use crate::render::frame::FrameUniform;
+
+    #[test]
+    fn every_module_is_valid_without_optional_capabilities() {
+        for module in [Module::Scene, Module::Present, Module::Mips] {
+            let source = module.source();
+            let parsed = wgsl::parse_str(&source)
+                .unwrap_or_else(|error| panic!("{}", error.emit_to_string(&source)));
+            if let Err(error) =
+                Validator::new(ValidationFlags::all(), Capabilities::default()).validate(&parsed)
+            {
+                panic!("{}", error.emit_to_string(&source));
+            }
+        }
+    }
+
+    #[test]
+    fn the_frame_has_the_same_size_in_both_languages() {
+        let module = wgsl::parse_str(&Module::Scene.source()).unwrap();
+        let (_, frame) =
+            module.types.iter().find(|(_, ty)| ty.name.as_deref() == Some("Frame")).unwrap();
+        assert!(
+            matches!(frame.inner, naga::TypeInner::Struct { span, .. } if span as usize == size_of::<FrameUniform>())
+        );
+    }
+}
