@@ -99,14 +99,18 @@ fn place_vertex(@builtin(vertex_index) index: u32, piece: Patch) -> GroundPoint 
     let offset = up_change * (frame.radius + height) + middle_up * (height - piece.middle.w);
     let position = piece.middle.xyz + fixed_from_meridian * offset;
 
-    // The measured gap, and the allowed error for what lies between the places where it was measured.
-    let skirt = piece.measures.z + length(position) * frame.tolerance_rad;
-    let drop = fixed_from_meridian * (middle_up + up_change) * select(0.0, skirt, any(node != inner));
+    // A skirt hangs by the measured gap, plus the allowed error for what lies between the places where
+    // that was measured. It also flares, because chords of a parallel part sideways as well.
+    let up = fixed_from_meridian * (middle_up + up_change);
     let east = fixed_from_meridian * vec3f(-turn.sine.x, 1.0 - turn.versine.x, 0.0);
+    let tolerance = length(position) * frame.tolerance_rad;
+    let outward = vec2f(node) - vec2f(inner);
+    let flare = (east * outward.x + cross(east, up) * outward.y) * tolerance / 2.0;
+    let skirt = select(vec3f(0.0), flare - up * (piece.measures.z + tolerance), any(node != inner));
     let tile_height = frame.radius * piece.measures.y / vec4f(piece.to_surf.w, piece.to_elev.w, piece.from_surf.w, piece.from_elev.w);
 
     var out: GroundPoint;
-    out.clip = frame.clip_from_relative * vec4f(position - drop, 1.0);
+    out.clip = frame.clip_from_relative * vec4f(position + skirt, 1.0);
     out.position = vec4f(position, height);
     out.to_uv = vec4f(within(piece.to_surf, uv), within(piece.to_elev, uv));
     out.from_uv = vec4f(within(piece.from_surf, uv), within(piece.from_elev, uv));

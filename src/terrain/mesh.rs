@@ -178,10 +178,12 @@ fn keep_largest(worst: &mut [f32], errors: impl Iterator<Item = f32>) {
 /// The farthest that the flat triangles of a patch are from the curved grid that they stand for.
 pub(crate) fn sag_m(patch: PatchId, radius_m: f64, cos_lat: f64) -> f64 {
     let [lng_rad, lat_rad] = patch.span_rad().map(|span| span / CELLS as f64);
-    // The bow of a parallel and of a meridian, and the taper of a cell toward the pole.
     let sin_lat = ((1.0 - cos_lat * cos_lat).sqrt() + lat_rad * CELLS as f64).min(1.0);
-    radius_m * (cos_lat * lng_rad * lng_rad + lat_rad * lat_rad + 2.0 * sin_lat * lat_rad * lng_rad)
-        / 8.0
+    // A cell's taper toward the pole only shifts texels sideways. In a sliver that has been halved,
+    // which has no finer tile, the shift is a small part of one.
+    let taper =
+        if patch.level() == patch.column_level() { 2.0 * sin_lat * lat_rad * lng_rad } else { 0.0 };
+    radius_m * (cos_lat * lng_rad * lng_rad + lat_rad * lat_rad + taper) / 8.0
 }
 
 #[cfg(test)]

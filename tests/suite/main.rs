@@ -1,4 +1,7 @@
 //! Every integration test, in one binary, because each binary takes long to link.
 
+mod files;
+mod ground;
 mod heights;
 mod support;
+mod texels;
