@@ -3,6 +3,8 @@
 #[cfg(feature = "cli")]
 mod bake;
 #[cfg(feature = "cli")]
+mod bench;
+#[cfg(feature = "cli")]
 mod cli;
 mod error;
 mod formats;
@@ -19,6 +21,10 @@ mod test_data;
 mod view;
 mod world;
 
+// Not part of the API: `benches/loader.rs` is its only user.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use bench::probes as loader_probes;
 // Not part of the API: the program's `main` is its only caller.
 #[cfg(feature = "cli")]
 #[doc(hidden)]

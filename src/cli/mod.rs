@@ -1,6 +1,7 @@
 //! The `terrella` program: one file a command.
 
 mod bake;
+mod bench;
 mod height;
 mod info;
 mod output;
@@ -28,6 +29,8 @@ enum Command {
     Render(render::Args),
     /// Print the height of the ground at some points
     Height(height::Args),
+    /// Measure how fast tiles load, views settle and frames are drawn
+    Bench(bench::Args),
     /// List a planet's layers, levels and tiles
     Info(info::Args),
     /// Make a planet, or add to one, from pictures, elevation models and tables of places
@@ -39,6 +42,7 @@ impl Command {
         match self {
             Self::Render(args) => render::run(&args),
             Self::Height(args) => height::run(&args),
+            Self::Bench(args) => bench::run(&args),
             Self::Info(args) => info::run(&args),
             Self::Bake(args) => bake::run(&args),
         }

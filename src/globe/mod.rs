@@ -105,6 +105,14 @@ impl Globe {
         })
     }
 
+    /// Drops every tile and keeps the shaders. `planet` must be the same one, opened again.
+    #[cfg(feature = "cli")]
+    pub(crate) fn start_afresh(&mut self, planet: &Planet, options: &Options) -> Result<()> {
+        self.streamer = self.streamer.successor(planet.loader(), options.worker_count()?)?;
+        self.renderer.release_tiles();
+        Ok(())
+    }
+
     /// The planet that it draws.
     pub fn planet(&self) -> &Planet {
         &self.planet

@@ -144,6 +144,14 @@ impl Pools {
         pools as u64 + self.outgrown_bytes + self.mips.as_ref().map_or(0, MipMaker::scratch_bytes)
     }
 
+    /// Gives up the memory of every slot.
+    #[cfg(feature = "cli")]
+    pub fn release(&mut self) {
+        self.textures = TEXTURE_POOLS.map(|pool| new_texture(&self.device, pool, self.form, 0));
+        self.meshes = new_buffer(&self.device, "terrella.meshes", size_of::<f32>(), MESH_USAGE);
+        (self.allocated, self.group) = (PerPool::default(), None);
+    }
+
     pub fn group(&mut self) -> &wgpu::BindGroup {
         self.group.get_or_insert_with(|| {
             let array = wgpu::TextureViewDescriptor {

@@ -107,6 +107,11 @@ impl Renderer {
         self.pools.allocated_bytes()
     }
 
+    #[cfg(feature = "cli")]
+    pub fn release_tiles(&mut self) {
+        self.pools.release();
+    }
+
     /// Starts a frame by putting the arrivals in their slots.
     pub fn upload(&mut self, encoder: &mut CommandEncoder, arrivals: &mut [Arrival]) -> Result<()> {
         (self.terrain_draw_calls, self.triangles) = (0, 0);

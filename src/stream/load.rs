@@ -97,6 +97,12 @@ impl TileLoader {
         Loaded { found, source, timing }.map(HeightGrid::new)
     }
 
+    /// For measuring the tiles that are never uploaded.
+    #[cfg(feature = "cli")]
+    pub fn inflate_only(&mut self, layer: Layer, tile: TileId) -> Loaded<()> {
+        self.load(layer, tile, |_| Ok(()))
+    }
+
     fn load<T>(
         &mut self,
         layer: Layer,

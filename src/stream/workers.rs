@@ -6,7 +6,7 @@
 use std::hash::Hash;
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender};
 use parking_lot::{Condvar, Mutex};
@@ -124,14 +124,15 @@ impl<J: Job> Workers<J> {
         Some(finished)
     }
 
-    /// Sleeps until there is a job to collect. Returns false if the deadline came first.
-    pub fn wait_until(&self, deadline: Instant) -> bool {
+    /// Sleeps until there is a job to collect. Returns false if `timeout` passed first.
+    pub fn wait(&self, timeout: Duration) -> bool {
         let mut select = crossbeam_channel::Select::new();
         select.recv(&self.finished);
-        select.ready_deadline(deadline).is_ok()
+        select.ready_timeout(timeout).is_ok()
     }
 
     /// Jobs that are waiting, under way or not yet collected.
+    #[cfg(any(test, feature = "cli"))]
     pub fn unfinished(&self) -> usize {
         let queue = self.shared.queue.lock();
         queue.waiting.len() + queue.taken.len()
@@ -196,8 +197,6 @@ impl<J: Job> Shared<J> {
 
 #[cfg(test)]
 mod tests {
-    use std::time::Duration;
-
     use super::*;
 
     struct Echo(u32);
@@ -222,7 +221,7 @@ mod tests {
     fn a_new_list_reorders_and_cancels_but_never_repeats() {
         // With room for one result, the worker stalls until each is collected.
         let workers = Workers::<Echo>::start(1, 1, &()).unwrap();
-        let wait = || assert!(workers.wait_until(Instant::now() + Duration::from_secs(60)));
+        let wait = || assert!(workers.wait(Duration::from_secs(60)));
         workers.want([1, 2, 3, 4].map(Echo).into());
         wait();
         workers.want([4, 1, 2].map(Echo).into());

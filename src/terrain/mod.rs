@@ -24,3 +24,5 @@ pub(crate) use ray::cast_ray;
 pub(crate) use residency::{Content, NO_SLOT};
 pub(crate) use streamer::{Arrival, Plan, Streamer};
 pub(crate) use survey::Survey;
+#[cfg(feature = "cli")]
+pub(crate) use task::Task;

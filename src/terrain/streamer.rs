@@ -54,7 +54,7 @@ pub(crate) struct Streamer {
     body: Body,
     warnings: Warnings,
     budget: Budget,
-    has_images: bool,
+    form: Option<ImageForm>,
     workers: Workers<Task>,
     residency: Residency,
     /// What the last selection wanted and lacked.
@@ -82,7 +82,7 @@ impl Streamer {
             body,
             warnings,
             budget,
-            has_images: form.is_some(),
+            form,
             workers: Workers::start(
                 workers,
                 budget.tiles_in_transit,
@@ -97,6 +97,14 @@ impl Streamer {
             counts: Counts::default(),
             latencies: Latencies::default(),
         })
+    }
+
+    /// A streamer with the same budget that has loaded nothing. Its revisions follow this one's.
+    #[cfg(feature = "cli")]
+    pub fn successor(&self, loader: TileLoader, workers: usize) -> Result<Self> {
+        let (body, warnings) = (self.body.clone(), self.warnings.clone());
+        let fresh = Self::new(body, loader, warnings, self.budget, self.form, workers)?;
+        Ok(Self { revision: self.revision, ..fresh })
     }
 
     /// Takes in what the workers have finished, up to one update's worth of uploads.
@@ -201,8 +209,8 @@ impl Streamer {
     }
 
     fn select(&self, view: &View, wants: &mut Wants) -> (Selection, Vec<CloudNode>) {
-        let selection = select(view, &self.body, self.has_images, wants);
-        let layer = self.body.clouds.filter(|_| self.has_images && view.has(Effect::Clouds));
+        let selection = select(view, &self.body, self.form.is_some(), wants);
+        let layer = self.body.clouds.filter(|_| self.form.is_some() && view.has(Effect::Clouds));
         (
             selection,
             layer.map_or_else(Vec::new, |layer| select_clouds(view, &self.body, &layer, wants)),
@@ -267,8 +275,7 @@ impl Streamer {
 
     /// Sleeps until there is something to receive. Returns false if `timeout` passed first.
     pub fn wait(&self, timeout: Duration) -> bool {
-        const LONGEST_WAIT: Duration = Duration::from_secs(86_400);
-        self.workers.wait_until(Instant::now() + timeout.min(LONGEST_WAIT))
+        self.workers.wait(timeout)
     }
 
     pub fn set_waker(&self, waker: Option<Waker>) {
