@@ -17,6 +17,7 @@ pub use stats::Stats;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::geo::LatLng;
+use crate::object::Object;
 use crate::planet::Planet;
 use crate::render::{self, Renderer, Target};
 use crate::stream::{Budget, Latencies};
@@ -172,6 +173,13 @@ impl Globe {
             self.streamer.stop();
         }
         result
+    }
+
+    /// Sets the objects that every view shows from now on. Call it again whenever one moves.
+    ///
+    /// A mesh or an image is uploaded when it first comes into sight, outside the memory budget.
+    pub fn set_objects(&mut self, objects: &[Object]) -> Result<()> {
+        self.renderer.set_objects(objects)
     }
 
     /// Draws one of the views of the last update.

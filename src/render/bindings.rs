@@ -60,6 +60,19 @@ pub(super) fn group(
     })
 }
 
+/// Trilinear, and anisotropic except on a software adapter, where that is too slow.
+pub(super) fn smooth_sampler(device: &wgpu::Device) -> wgpu::SamplerDescriptor<'static> {
+    let is_software = device.adapter_info().device_type == wgpu::DeviceType::Cpu;
+    wgpu::SamplerDescriptor {
+        label: Some("terrella.smooth"),
+        mag_filter: wgpu::FilterMode::Linear,
+        min_filter: wgpu::FilterMode::Linear,
+        mipmap_filter: wgpu::MipmapFilterMode::Linear,
+        anisotropy_clamp: if is_software { 1 } else { 16 },
+        ..Default::default()
+    }
+}
+
 /// A buffer that copies can fill.
 pub(super) fn new_buffer(
     device: &wgpu::Device,

@@ -6,6 +6,7 @@
 mod bindings;
 mod frame;
 mod mips;
+mod objects;
 mod pipeline;
 mod pools;
 mod present;

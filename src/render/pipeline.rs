@@ -15,10 +15,12 @@ pub(super) struct Draw<'a> {
     pub groups: &'a [&'a BindGroupLayout],
     pub constants: Constants<'a>,
     pub vertex: &'a str,
-    pub buffer: Option<wgpu::VertexBufferLayout<'a>>,
+    pub buffers: &'a [wgpu::VertexBufferLayout<'a>],
     pub primitive: wgpu::PrimitiveState,
     /// The entry point and its target. None draws depth alone.
     pub fragment: Option<(&'a str, wgpu::ColorTargetState)>,
+    /// With no `fragment`, an entry point that only discards.
+    pub cutter: Option<&'a str>,
     pub depth: Option<wgpu::DepthStencilState>,
     pub samples: u32,
 }
@@ -36,9 +38,10 @@ impl<'a> Draw<'a> {
             groups,
             constants: &[],
             vertex: "cover_screen",
-            buffer: None,
+            buffers: &[],
             primitive: Default::default(),
             fragment: None,
+            cutter: None,
             depth: None,
             samples: 1,
         }
@@ -48,8 +51,9 @@ impl<'a> Draw<'a> {
         let compilation_options =
             wgpu::PipelineCompilationOptions { constants: self.constants, ..Default::default() };
         let (entry_point, target) = self.fragment.unzip();
-        let targets = [target];
-        let buffers: Vec<_> = self.buffer.into_iter().map(Some).collect();
+        let entry_point = entry_point.or(self.cutter);
+        let targets: Vec<_> = target.into_iter().map(Some).collect();
+        let buffers: Vec<_> = self.buffers.iter().cloned().map(Some).collect();
         device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             label: Some(self.label),
             layout: Some(&layout(device, self.label, self.groups)),

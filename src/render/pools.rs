@@ -90,7 +90,7 @@ fn new_texture(device: &Device, pool: Pool, form: ImageForm, slots: usize) -> Te
 }
 
 impl Pools {
-    pub fn new(device: &Device, budget: Budget, form: ImageForm, anisotropy: u16) -> Self {
+    pub fn new(device: &Device, budget: Budget, form: ImageForm) -> Self {
         let types = [
             TEXTURE_ARRAY,
             TEXTURE_ARRAY,
@@ -101,14 +101,7 @@ impl Pools {
             SAMPLER,
             UNFILTERED_SAMPLER,
         ];
-        let smooth = wgpu::SamplerDescriptor {
-            label: Some("terrella.tiles.smooth"),
-            mag_filter: wgpu::FilterMode::Linear,
-            min_filter: wgpu::FilterMode::Linear,
-            mipmap_filter: wgpu::MipmapFilterMode::Linear,
-            anisotropy_clamp: anisotropy,
-            ..Default::default()
-        };
+        let smooth = bindings::smooth_sampler(device);
         let nodes =
             wgpu::SamplerDescriptor { label: Some("terrella.tiles.nodes"), ..Default::default() };
         Self {

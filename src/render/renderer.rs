@@ -9,6 +9,7 @@ use super::staging::Staging;
 use super::target::Target;
 use super::view_state::ViewState;
 use crate::error::{Error, Result};
+use crate::object::Object;
 use crate::stream::{Budget, DeviceRoom, ImageForm, PerPool, Pool};
 use crate::terrain::{Arrival, PatchMesh, Plan, Streamer};
 use crate::view::{Quality, Show};
@@ -83,9 +84,7 @@ impl Renderer {
         form: ImageForm,
         quality: Quality,
     ) -> Self {
-        let anisotropy =
-            if device.adapter_info().device_type == wgpu::DeviceType::Cpu { 1 } else { 16 };
-        let pools = Pools::new(device, budget, form, anisotropy);
+        let pools = Pools::new(device, budget, form);
         let view_layout = ViewState::layout(device);
         Self {
             device: device.clone(),
@@ -110,6 +109,10 @@ impl Renderer {
     #[cfg(feature = "cli")]
     pub fn release_tiles(&mut self) {
         self.pools.release();
+    }
+
+    pub fn set_objects(&mut self, objects: &[Object]) -> Result<()> {
+        self.scene.objects.set(objects)
     }
 
     /// Starts a frame by putting the arrivals in their slots.
@@ -166,6 +169,7 @@ impl Renderer {
             plan,
             &self.body,
         )?;
+        self.scene.objects.prepare(encoder, &mut self.staging, &plan.view, self.body.radius_m)?;
         let tiles = self.pools.group();
         self.scene.draw(encoder, Variant::of(plan, &self.body, samples), state, tiles);
         self.present.draw(encoder, &mut self.staging, &plan.view, state, target)?;

@@ -6,6 +6,7 @@ use wgpu::{
     StoreOp, TextureFormat,
 };
 
+use super::objects::{ObjectPass, Objects};
 use super::pipeline::{
     CLEAR, DEPTH_FORMAT, Draw, HDR_FORMAT, colour_attachment, depth_attachment, depth_test,
 };
@@ -20,8 +21,8 @@ use crate::world::Body;
 /// Everything that a view's pipelines depend on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Variant {
-    show: Show,
-    samples: u32,
+    pub show: Show,
+    pub samples: u32,
     /// The values of the switches in `effects.wgsl`.
     switches: [(&'static str, bool); 4],
 }
@@ -42,6 +43,10 @@ impl Variant {
         ];
         Self { show: plan.view.show, samples, switches }
     }
+
+    pub fn constants(&self) -> Vec<(&'static str, f64)> {
+        self.switches.map(|(name, is_on)| (name, f64::from(is_on))).into()
+    }
 }
 
 struct Pipelines {
@@ -56,6 +61,7 @@ pub(super) struct Scene {
     /// The view's and the tiles'.
     layouts: [BindGroupLayout; 2],
     pub grid: Grid,
+    pub objects: Objects,
     variants: FxHashMap<Variant, Pipelines>,
     depth_only: FxHashMap<(TextureFormat, u32), Pipelines>,
 }
@@ -67,6 +73,7 @@ impl Scene {
             module: Module::Scene.compile(device),
             layouts,
             grid: Grid::new(device),
+            objects: Objects::new(device),
             variants: FxHashMap::default(),
             depth_only: FxHashMap::default(),
         }
@@ -81,7 +88,7 @@ impl Scene {
     ) {
         let pipelines = self.variants.entry(variant).or_insert_with(|| {
             let groups = self.layouts.each_ref();
-            let constants = variant.switches.map(|(name, is_on)| (name, f64::from(is_on)));
+            let constants = variant.constants();
             let base = Draw {
                 constants: &constants,
                 samples: variant.samples,
@@ -126,6 +133,7 @@ impl Scene {
         });
         pass.set_bind_group(0, &state.group, &[]);
         pass.set_bind_group(1, tiles, &[]);
+        self.objects.draw(&mut pass, ObjectPass::Scene(variant), &self.module, &self.layouts);
         pass.set_pipeline(&pipelines.ground);
         self.grid.draw(&mut pass, &state.instances.buffer, &state.batches);
         // The sky comes last, so that it is shaded only where it shows.
@@ -173,6 +181,12 @@ impl Scene {
             pass.set_pipeline(clear);
             pass.draw(0..3, 0..1);
         }
+        self.objects.draw(
+            &mut pass,
+            ObjectPass::Depth(format, samples),
+            &self.module,
+            &self.layouts,
+        );
         pass.set_pipeline(&pipelines.ground);
         self.grid.draw(&mut pass, &state.instances.buffer, &state.batches);
     }

@@ -30,6 +30,7 @@ impl Module {
                 "clouds",
                 "lighting",
                 "terrain",
+                "objects",
                 "sky",
                 "diagnostics"
             ),

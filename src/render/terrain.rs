@@ -121,14 +121,14 @@ impl Grid {
 
     /// `base` with the vertex stage of `patch.wgsl`.
     pub fn pipeline(base: Draw<'_>) -> Draw<'_> {
-        let buffer = wgpu::VertexBufferLayout {
+        const INSTANCES: wgpu::VertexBufferLayout = wgpu::VertexBufferLayout {
             array_stride: size_of::<PatchInstance>() as u64,
             step_mode: wgpu::VertexStepMode::Instance,
             attributes: &ATTRIBUTES,
         };
         let primitive =
             wgpu::PrimitiveState { cull_mode: Some(wgpu::Face::Back), ..Default::default() };
-        Draw { vertex: "place_vertex", buffer: Some(buffer), primitive, ..base }
+        Draw { vertex: "place_vertex", buffers: &[INSTANCES], primitive, ..base }
     }
 
     pub fn triangles(&self, batches: &Batches) -> u64 {
