@@ -1,5 +1,6 @@
 //! Every integration test, in one binary, because each binary takes long to link.
 
+mod embed;
 mod files;
 mod ground;
 mod heights;
