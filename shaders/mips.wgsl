@@ -3,15 +3,16 @@
 // Four blocks shrink to one. The work is laid out as vectors of four texels, one vector for each
 // quarter of the new block, so that it needs no arrays.
 
-// It starts with two words for each tile: where its top level starts, and its pool.
-@group(0) @binding(0) var<storage, read_write> words: array<u32>;
+// A unit is a DXT1 block or half of a DXT5 one. The first hold, for each tile, where its top level
+// starts and its pool.
+@group(0) @binding(0) var<storage, read_write> units: array<vec2u>;
 
 // DXT5 and not DXT1.
 override HAS_ALPHA_BLOCKS: bool;
 
 const THREADS = 64u;
 
-// Four texels, with colour squared, which is close enough to linear light.
+// Four texels.
 struct Quad {
     red: vec4f,
     green: vec4f,
@@ -26,7 +27,7 @@ const GROUP_TEXELS = vec4u(0u, 1u, 4u, 5u);
 const CHANNEL_STEPS = vec3f(31.0, 63.0, 31.0);
 
 fn unpack_colour(bits: u32) -> vec3f {
-    return vec3f(vec3u(bits >> 11u, bits >> 5u, bits) & vec3u(31u, 63u, 31u)) / CHANNEL_STEPS;
+    return vec3f(vec3i(vec3u(bits >> 11u, bits >> 5u, bits) & vec3u(31u, 63u, 31u))) * (1.0 / CHANNEL_STEPS);
 }
 
 fn pack_colour(colour: vec3f) -> u32 {
@@ -34,45 +35,50 @@ fn pack_colour(colour: vec3f) -> u32 {
     return steps.r << 11u | steps.g << 5u | steps.b;
 }
 
-// Adds a quarter of one texel of each 2×2 group of a colour block.
-fn add_texels(sum: Quad, endpoints: u32, indices: vec4u) -> Quad {
-    let has_three_colours = !HAS_ALPHA_BLOCKS && (endpoints & 0xffffu) <= endpoints >> 16u;
-    let blend = select((vec4f(indices) - 1.0) / 3.0, vec4f(0.5), has_three_colours);
-    let t = select(blend, vec4f(indices), indices < vec4u(2u));
-    let share = select(vec4f(0.25), vec4f(0.0), vec4(has_three_colours) & (indices == vec4u(3u)));
-    let first = unpack_colour(endpoints & 0xffffu);
-    let change = unpack_colour(endpoints >> 16u) - first;
+// The part of each 2×2 group whose texels are flagged, given one flag in every second bit.
+fn flagged_part(flags: u32) -> vec4f {
+    let pairs = (flags + (flags >> 2u)) & 0x33333333u;
+    return 0.25 * vec4f(vec4i((vec4u(pairs + (pairs >> 8u)) >> (2u * GROUP_CORNERS)) & vec4u(7u)));
+}
+
+// A block has only four colours, so its groups are averaged by counting codes, with no texel decoded.
+fn shrink_colour(block: vec2u) -> Quad {
+    let low = block.y & 0x55555555u;
+    let high = (block.y >> 1u) & 0x55555555u;
+    let ones = flagged_part(low & ~high);
+    let twos = flagged_part(high & ~low);
+    let threes = flagged_part(low & high);
+    let has_three_colours = !HAS_ALPHA_BLOCKS && (block.x & 0xffffu) <= block.x >> 16u;
+    let cut = select(vec4f(0.0), threes, has_three_colours);
+    let parts = mat4x4f(1.0 - ones - twos - threes, ones, twos, threes - cut);
+    let t = vec4f(0.0, 1.0, select(1.0 / 3.0, 0.5, has_three_colours), 2.0 / 3.0);
+    let first = unpack_colour(block.x & 0xffffu);
+    let change = unpack_colour(block.x >> 16u) - first;
     let red = first.r + change.r * t;
     let green = first.g + change.g * t;
     let blue = first.b + change.b * t;
-    return Quad(sum.red + share * red * red, sum.green + share * green * green, sum.blue + share * blue * blue, sum.alpha + share);
+    // Squares are close enough to linear light.
+    return Quad(sqrt(parts * (red * red)), sqrt(parts * (green * green)), sqrt(parts * (blue * blue)), 1.0 - cut);
 }
 
 // One texel of each 2×2 group of a DXT5 alpha block.
 fn alpha_texels(block: vec2u, texel: u32) -> vec4f {
     let halves = vec2u(block.x >> 16u | block.y << 16u, block.y >> 8u).xxyy;
-    let codes = (halves >> (3u * ((GROUP_CORNERS + texel) & vec4u(7u)))) & vec4u(7u);
+    let codes = vec4f(vec4i((halves >> (3u * ((GROUP_CORNERS + texel) & vec4u(7u)))) & vec4u(7u)));
     let ends = unpack4x8unorm(block.x).xy;
     let has_extremes = ends.x <= ends.y;
-    let t = select((vec4f(codes) - 1.0) / select(7.0, 5.0, has_extremes), vec4f(codes), codes < vec4u(2u));
-    return select(mix(ends.xxxx, ends.yyyy, t), vec4f(codes) - 6.0, vec4(has_extremes) & (codes >= vec4u(6u)));
+    let t = select((codes - 1.0) * select(1.0 / 7.0, 1.0 / 5.0, has_extremes), codes, codes < vec4f(2.0));
+    return select(ends.x + (ends.y - ends.x) * t, codes - 6.0, vec4(has_extremes) & (codes >= vec4f(6.0)));
 }
 
-// A block at half size, with colour back in its stored scale.
+// A block at half size.
 fn shrink(at: u32) -> Quad {
-    let colour_at = at + select(0u, 2u, HAS_ALPHA_BLOCKS);
-    let endpoints = words[colour_at];
-    let indices = vec4u(words[colour_at + 1u]) >> (2u * GROUP_CORNERS);
-    var sum = Quad();
-    sum = add_texels(sum, endpoints, indices & vec4u(3u));
-    sum = add_texels(sum, endpoints, (indices >> vec4u(2u)) & vec4u(3u));
-    sum = add_texels(sum, endpoints, (indices >> vec4u(8u)) & vec4u(3u));
-    sum = add_texels(sum, endpoints, (indices >> vec4u(10u)) & vec4u(3u));
+    var quad = shrink_colour(units[at + u32(HAS_ALPHA_BLOCKS)]);
     if HAS_ALPHA_BLOCKS {
-        let block = vec2u(words[at], words[at + 1u]);
-        sum.alpha = (alpha_texels(block, 0u) + alpha_texels(block, 1u) + alpha_texels(block, 4u) + alpha_texels(block, 5u)) / 4.0;
+        let block = units[at];
+        quad.alpha = 0.25 * (alpha_texels(block, 0u) + alpha_texels(block, 1u) + alpha_texels(block, 4u) + alpha_texels(block, 5u));
     }
-    return Quad(sqrt(sum.red), sqrt(sum.green), sqrt(sum.blue), sum.alpha);
+    return quad;
 }
 
 fn least(texels: mat4x4f) -> f32 {
@@ -155,36 +161,35 @@ fn encode_alpha(alpha: mat4x4f) -> vec2u {
 
 @compute @workgroup_size(THREADS)
 fn make_mips(@builtin(workgroup_id) tile: vec3u, @builtin(local_invocation_index) thread: u32) {
-    let block_words = select(2u, 4u, HAS_ALPHA_BLOCKS);
-    var above = words[2u * tile.x];
-    let pool = words[2u * tile.x + 1u];
+    const ROW_UNITS = COPY_ROW_WORDS / 2u;
+    let block_units = select(1u, 2u, HAS_ALPHA_BLOCKS);
+    var above = units[tile.x].x;
+    let pool = units[tile.x].y;
     for (var level = 1u; level < MIP_LEVELS; level++) {
-        let side = (u32(TILE_TEXELS) / 4u) >> level;
-        let above_pitch = max(2u * side * block_words, COPY_ROW_WORDS);
-        let pitch = max(side * block_words, COPY_ROW_WORDS);
+        let side_bits = MIP_LEVELS - 1u - level;
+        let side = 1u << side_bits;
+        let above_pitch = max(2u * side * block_units, ROW_UNITS);
+        let pitch = max(side * block_units, ROW_UNITS);
         let start = above + 2u * side * above_pitch;
         // Half-water texels go to land and to water by turns, so that coasts do not creep.
         let cut_below = select(-1.0, 0.4 + 0.2 * f32(level & 1u), pool == MASK_POOL);
         for (var block = thread; block < side * side; block += THREADS) {
-            let place = vec2u(block % side, block / side);
-            let source = above + 2u * (place.y * above_pitch + place.x * block_words);
+            let place = vec2u(block & (side - 1u), block >> side_bits);
+            let source = above + 2u * (place.y * above_pitch + place.x * block_units);
             let a = shrink(source);
-            let b = shrink(source + block_words);
+            let b = shrink(source + block_units);
             let c = shrink(source + above_pitch);
-            let d = shrink(source + above_pitch + block_words);
+            let d = shrink(source + above_pitch + block_units);
             let alpha = mat4x4f(a.alpha, b.alpha, c.alpha, d.alpha);
             let red = mat4x4f(a.red, b.red, c.red, d.red);
             let green = mat4x4f(a.green, b.green, c.green, d.green);
             let blue = mat4x4f(a.blue, b.blue, c.blue, d.blue);
             let colour = encode_colour(red, green, blue, alpha, cut_below);
-            let at = start + place.y * pitch + place.x * block_words;
+            let at = start + place.y * pitch + place.x * block_units;
             if HAS_ALPHA_BLOCKS {
-                let encoded = encode_alpha(alpha);
-                words[at] = encoded.x;
-                words[at + 1u] = encoded.y;
+                units[at] = encode_alpha(alpha);
             }
-            words[at + block_words - 2u] = colour.x;
-            words[at + block_words - 1u] = colour.y;
+            units[at + block_units - 1u] = colour;
         }
         above = start;
         storageBarrier();

@@ -18,6 +18,8 @@ pub(crate) struct Flight {
     pub(super) main_thread_ms: Millis,
     pub(super) request_to_resident_ms: Millis,
     pub(super) frames_with_holes: usize,
+    /// In these an ancestor stood in for some patch whose tiles had not arrived.
+    pub(super) frames_lacking_detail: usize,
     pub(super) tiles_loaded: u64,
     pub(super) tiles_wasted: u64,
     pub(super) peak_resident_bytes: u64,
@@ -28,7 +30,7 @@ pub(crate) struct Flight {
 
 pub(super) struct Frame {
     pub main_thread: Duration,
-    pub missing: usize,
+    pub stand_ins: usize,
     pub resident_bytes: u64,
     has_holes: bool,
 }
@@ -55,7 +57,7 @@ impl Flight {
             let stats = rig.globe.stats();
             timeline.push(Frame {
                 main_thread,
-                missing: stats.missing,
+                stand_ins: rig.globe.stand_ins(),
                 resident_bytes: stats.resident_bytes,
                 has_holes: stats.holes > 0,
             });
@@ -71,6 +73,7 @@ impl Flight {
             main_thread_ms: timeline.iter().map(|frame| frame.main_thread).collect(),
             request_to_resident_ms: Times(rig.globe.latencies().get(Stage::Total, None, None)),
             frames_with_holes: timeline.iter().filter(|frame| frame.has_holes).count(),
+            frames_lacking_detail: timeline.iter().filter(|frame| frame.stand_ins > 0).count(),
             tiles_loaded: stats.tiles_loaded,
             tiles_wasted: stats.tiles_unused,
             peak_resident_bytes: timeline

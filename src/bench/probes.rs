@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::tiles::{Load, Loader, stored_tiles};
 use crate::formats::zlib;
-use crate::stream::{Budget, DeviceRoom, ImageForm, PerPool};
+use crate::stream::{Budget, Bulk, DeviceRoom, ImageForm, PerPool};
 use crate::terrain::{PatchMesh, Streamer};
 use crate::{Error, Layer, Options, Planet, Result, Stage, TileId, View};
 
@@ -53,7 +53,7 @@ pub fn round(planet: &Planet, options: &Options, layer: Layer, tiles: &[TileId])
 }
 
 /// Each call asks sleeping workers for the tile, and gives the time until its read began.
-pub fn idle_request(planet: &Planet, layer: Layer, tile: TileId) -> Result<impl Fn() -> Duration> {
+pub fn idle_request(planet: &Planet, layer: Layer, tile: TileId) -> Result<impl Fn() -> Duration + use<>> {
     let loader = Loader::start(planet, &Options::default())?;
     Ok(move || loader.idle_wait(Load(layer, tile)))
 }
@@ -87,7 +87,7 @@ pub fn selector(planet: &Planet, view: View) -> Result<impl FnMut() -> usize> {
     streamer.plan(&[view], 1.0);
     while streamer.counts().missing > 0 {
         streamer.wait(Duration::MAX);
-        streamer.receive();
+        streamer.receive(Bulk::MAX);
         streamer.plan(&[view], 1.0);
     }
     let mut views = [view, View { exposure_ev: Some(1.0), ..view }];

@@ -106,7 +106,7 @@ fn flight_plots(flight: &Flight) -> Vec<Plot> {
     vec![
         by_frame("Main thread, ms", |frame| frame.main_thread.as_secs_f64() * 1e3),
         Plot::of_percentiles("Request to resident, ms".into(), waits),
-        by_frame("Tiles and meshes missing", |frame| frame.missing as f64),
+        by_frame("Patches still loading", |frame| frame.stand_ins as f64),
         by_frame("Tile memory, MiB", |frame| frame.resident_bytes as f64 / MIB),
     ]
 }

@@ -84,10 +84,11 @@ pub(super) fn view_tables(views: &[ViewFigures]) -> Vec<Table> {
 impl Flight {
     pub(super) fn tables(&self) -> Vec<Table> {
         let caption = format!(
-            "Flight: {} frames{}, {} with holes\n{} of {} tiles never used; at most {:.0} of {:.0} MiB",
+            "Flight: {} frames{}, {} with holes, {} lacking detail\n{} of {} tiles never used; at most {:.0} of {:.0} MiB",
             self.frames,
             if self.drawn { "" } else { " (recorded, not drawn)" },
             self.frames_with_holes,
+            self.frames_lacking_detail,
             self.tiles_wasted,
             self.tiles_loaded,
             self.peak_resident_bytes as f64 / MIB,

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::Setup;
 use super::figures::Micros;
-use crate::stream::{Budget, Finished, ImageForm, Job, Loaded, Pool, Timing, Workers};
+use crate::stream::{Budget, Bulk, Finished, ImageForm, Job, Loaded, Pool, Timing, Workers};
 use crate::terrain::{Content, PatchMesh, Task};
 use crate::{
     Error, ErrorKind, Latencies, Layer, Options, Planet, Result, Stage, TileFiles, TileId,
@@ -156,8 +156,8 @@ impl Job for Load {
         }
     }
 
-    fn is_bulky(output: &Self::Output) -> bool {
-        matches!(output.found.tile, Some(Some(_)))
+    fn bulk(output: &Self::Output) -> Bulk {
+        output.found.tile.iter().flatten().map(Content::bulk).sum()
     }
 }
 
@@ -166,7 +166,7 @@ pub(super) struct Loader(Workers<Load>);
 
 impl Loader {
     pub fn start(planet: &Planet, options: &Options) -> Result<Self> {
-        let room = Budget::new(options.memory_bytes, PatchMesh::BYTES, None)?.tiles_in_transit;
+        let room = Budget::new(options.memory_bytes, PatchMesh::BYTES, None)?.transit();
         Workers::start(options.worker_count()?, room, &(planet.loader(), ImageForm::Blocks))
             .map(Self)
     }

@@ -114,6 +114,12 @@ impl Globe {
         Ok(())
     }
 
+    /// Visible patches that are drawn coarser than they should be while their tiles load.
+    #[cfg(feature = "cli")]
+    pub(crate) fn stand_ins(&self) -> usize {
+        self.streamer.plans().iter().map(|plan| plan.drawing.stand_ins).sum()
+    }
+
     /// The planet that it draws.
     pub fn planet(&self) -> &Planet {
         &self.planet
@@ -144,7 +150,7 @@ impl Globe {
     ) -> Result<()> {
         let _span = tracing::trace_span!("update").entered();
         self.check(views)?;
-        let mut arrivals = self.streamer.receive();
+        let mut arrivals = self.streamer.receive(self.renderer.upload_room());
         // The workers get their next requests before the uploads, so that the two overlap.
         self.streamer.plan(views, blend_step);
         let uploaded = self.renderer.upload(encoder, &mut arrivals);

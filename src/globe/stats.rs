@@ -20,12 +20,13 @@ pub struct Stats {
     pub over_budget: bool,
     /// Tiles read so far.
     pub tiles_loaded: u64,
-    /// Of those, how many no visible patch has used, at any level of the tree, as yet.
+    /// Of those, how many no drawn patch or cloud has read or been shaped by, as yet.
     pub tiles_unused: u64,
     /// Tiles that could not be read, even where another source stood in.
     pub tiles_failed: u64,
     /// Tiles and meshes that have been dropped to make room.
     pub evictions: u64,
-    /// The bytes now allocated for tiles and meshes, in main and GPU memory.
+    /// The bytes now allocated for tiles and meshes, in main and GPU memory, those on their way
+    /// included.
     pub resident_bytes: u64,
 }

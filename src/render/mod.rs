@@ -3,6 +3,7 @@
 //! A view is drawn into its own HDR textures, and then tone-mapped into the host's target. Nothing
 //! here submits: every copy is recorded in the host's encoder, so it happens in the order of the calls.
 
+mod backlog;
 mod bindings;
 mod frame;
 mod mips;

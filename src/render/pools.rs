@@ -7,6 +7,7 @@ use wgpu::{
     TextureFormat, TextureUsages,
 };
 
+use super::backlog::Backlog;
 use super::bindings::{
     self, SAMPLER, STORAGE, TEXTURE_ARRAY, UNFILTERED_SAMPLER, UNFILTERED_TEXTURE_ARRAY, new_buffer,
 };
@@ -34,8 +35,8 @@ pub(super) struct Pools {
     mips: Option<MipMaker>,
     pub layout: wgpu::BindGroupLayout,
     group: Option<wgpu::BindGroup>,
-    /// The bytes of the allocations that the last upload outgrew, which live until it has run.
-    outgrown_bytes: u64,
+    staging: Staging,
+    pub backlog: Backlog,
 }
 
 /// The length of a row that a copy between a buffer and a texture allows.
@@ -117,7 +118,8 @@ impl Pools {
                 BufferUsages::STORAGE,
             ),
             samplers: [smooth, nodes].map(|descriptor| device.create_sampler(&descriptor)),
-            mips: (form == ImageForm::Blocks).then(|| MipMaker::new(device)),
+            mips: (form == ImageForm::Blocks)
+                .then(|| MipMaker::new(device, budget.tiles_in_transit)),
             layout: bindings::layout(
                 device,
                 "terrella.tiles",
@@ -125,7 +127,8 @@ impl Pools {
                 &types,
             ),
             group: None,
-            outgrown_bytes: 0,
+            staging: Staging::with_chunks(device, budget.largest_tile_bytes),
+            backlog: Backlog::new(budget),
         }
     }
 
@@ -134,7 +137,8 @@ impl Pools {
             .into_iter()
             .map(|pool| self.allocated[pool] * self.budget.gpu_slot_bytes[pool])
             .sum();
-        pools as u64 + self.outgrown_bytes + self.mips.as_ref().map_or(0, MipMaker::scratch_bytes)
+        (pools + self.backlog.bytes()) as u64
+            + self.mips.as_ref().map_or(0, MipMaker::scratch_bytes)
     }
 
     /// Gives up the memory of every slot.
@@ -162,52 +166,54 @@ impl Pools {
     }
 
     /// Records the copies that put each arrival in its slot, and adds their time to its timing.
-    pub fn upload(
+    pub fn upload(&mut self, encoder: &mut CommandEncoder, arrivals: &mut [Arrival]) -> Result<()> {
+        if arrivals.is_empty() {
+            return Ok(());
+        }
+        let bulk = arrivals.iter().map(|arrival| arrival.content.bulk()).sum();
+        let mut outgrown_bytes = 0;
+        arrivals.sort_by_key(|arrival| arrival.pool as usize);
+        let uploaded = arrivals.chunk_by_mut(|a, b| a.pool == b.pool).try_for_each(|arrivals| {
+            let needed =
+                arrivals.iter().map(|arrival| arrival.slot as usize + 1).fold(0, usize::max);
+            outgrown_bytes += self.grow(encoder, arrivals[0].pool, needed);
+            self.fill(encoder, arrivals[0].pool, arrivals)
+        });
+        self.staging.finish(encoder);
+        self.backlog.add(encoder, bulk, outgrown_bytes);
+        uploaded
+    }
+
+    fn fill(
         &mut self,
         encoder: &mut CommandEncoder,
-        staging: &mut Staging,
+        pool: Pool,
         arrivals: &mut [Arrival],
     ) -> Result<()> {
-        self.outgrown_bytes = 0;
-        arrivals.sort_by_key(|arrival| arrival.pool as usize);
-        for arrivals in arrivals.chunk_by_mut(|a, b| a.pool == b.pool) {
-            let pool = arrivals[0].pool;
-            self.grow(
-                encoder,
-                pool,
-                arrivals.iter().map(|arrival| arrival.slot as usize + 1).max().unwrap_or(0),
+        let mut staged = Vec::new();
+        for Arrival { slot, content, timing, .. } in arrivals.iter_mut() {
+            staged.extend(
+                timing.measure(Stage::Upload, || self.stage(encoder, pool, *slot, content))?,
             );
-            let mut staged = Vec::new();
-            for Arrival { slot, content, timing, .. } in arrivals.iter_mut() {
-                staged.extend(timing.measure(Stage::Upload, || {
-                    self.stage(encoder, staging, pool, *slot, content)
-                })?);
-            }
-            if let (Some(mips), false) = (&mut self.mips, staged.is_empty()) {
-                let start = std::time::Instant::now();
-                mips.fill(
-                    &self.device,
-                    encoder,
-                    staging,
-                    (pool, &self.textures[pool as usize]),
-                    &staged,
-                )?;
-                let each = start.elapsed() / arrivals.len() as u32;
-                arrivals.iter_mut().for_each(|arrival| arrival.timing.add(Stage::Upload, each));
-            }
+        }
+        if let (Some(mips), false) = (&self.mips, staged.is_empty()) {
+            let start = std::time::Instant::now();
+            mips.fill(encoder, &mut self.staging, (pool, &self.textures[pool as usize]), &staged)?;
+            let each = start.elapsed() / arrivals.len() as u32;
+            arrivals.iter_mut().for_each(|arrival| arrival.timing.add(Stage::Upload, each));
         }
         Ok(())
     }
 
     /// Returns what still needs its mip levels.
     fn stage(
-        &self,
+        &mut self,
         encoder: &mut CommandEncoder,
-        staging: &mut Staging,
         pool: Pool,
         slot: u32,
         content: &Content,
     ) -> Result<Option<Staged>> {
+        let staging = &mut self.staging;
         let mut copy_rows = |bytes: &[u8], side: usize, mip: usize| -> Result<()> {
             let (row_bytes, pitch) = (bytes.len() / side, copy_pitch(bytes.len() / side));
             let rows = staging.rows(bytes, row_bytes, pitch)?;
@@ -254,14 +260,15 @@ impl Pools {
         Ok(None)
     }
 
-    fn grow(&mut self, encoder: &mut CommandEncoder, pool: Pool, needed: usize) {
+    /// Returns the bytes of the allocation that it outgrew, which lives until the copy has run.
+    fn grow(&mut self, encoder: &mut CommandEncoder, pool: Pool, needed: usize) -> usize {
         let held = self.allocated[pool];
         if needed <= held {
-            return;
+            return 0;
         }
         let slots = self.budget.allocation(pool, needed);
         self.allocated[pool] = slots;
-        self.outgrown_bytes += (held * self.budget.gpu_slot_bytes[pool]) as u64;
+        let outgrown_bytes = held * self.budget.gpu_slot_bytes[pool];
         self.group = None;
         if pool == Pool::Mesh {
             let old = std::mem::replace(
@@ -269,7 +276,7 @@ impl Pools {
                 new_buffer(&self.device, "terrella.meshes", slots * PatchMesh::BYTES, MESH_USAGE),
             );
             encoder.copy_buffer_to_buffer(&old, 0, &self.meshes, 0, old.size());
-            return;
+            return outgrown_bytes;
         }
         let texture = &mut self.textures[pool as usize];
         let old = std::mem::replace(texture, new_texture(&self.device, pool, self.form, slots));
@@ -282,6 +289,7 @@ impl Pools {
                 old.size().mip_level_size(mip_level, wgpu::TextureDimension::D2),
             );
         }
+        outgrown_bytes
     }
 
     /// Tells the shaders which tiles lie around each one that is in use.

@@ -10,7 +10,7 @@ use super::target::Target;
 use super::view_state::ViewState;
 use crate::error::{Error, Result};
 use crate::object::Object;
-use crate::stream::{Budget, DeviceRoom, ImageForm, PerPool, Pool};
+use crate::stream::{Budget, Bulk, DeviceRoom, ImageForm, PerPool, Pool};
 use crate::terrain::{Arrival, PatchMesh, Plan, Streamer};
 use crate::view::{Quality, Show};
 use crate::world::Body;
@@ -115,12 +115,14 @@ impl Renderer {
         self.scene.objects.set(objects)
     }
 
+    pub fn upload_room(&self) -> Bulk {
+        self.pools.backlog.room()
+    }
+
     /// Starts a frame by putting the arrivals in their slots.
     pub fn upload(&mut self, encoder: &mut CommandEncoder, arrivals: &mut [Arrival]) -> Result<()> {
         (self.terrain_draw_calls, self.triangles) = (0, 0);
-        let uploaded = self.pools.upload(encoder, &mut self.staging, arrivals);
-        self.staging.finish(encoder);
-        uploaded
+        self.pools.upload(encoder, arrivals)
     }
 
     /// Draws one of the streamer's plans.

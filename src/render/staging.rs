@@ -6,14 +6,18 @@ use wgpu::{BufferSize, BufferSlice};
 use super::bindings::new_buffer;
 use crate::error::{Error, Result};
 
-/// A few tiles. The belt keeps as many chunks as were ever on their way at once.
-const CHUNK_BYTES: u64 = 1 << 20;
-
+/// It keeps as many chunks as were ever on their way at once.
 pub(super) struct Staging(StagingBelt);
 
 impl Staging {
+    /// For the uniforms and instances of a frame.
     pub fn new(device: &wgpu::Device) -> Self {
-        Self(StagingBelt::new(device.clone(), CHUNK_BYTES))
+        const CHUNK_BYTES: usize = 64 << 10;
+        Self::with_chunks(device, CHUNK_BYTES)
+    }
+
+    pub fn with_chunks(device: &wgpu::Device, chunk_bytes: usize) -> Self {
+        Self(StagingBelt::new(device.clone(), chunk_bytes as u64))
     }
 
     /// Stages `bytes` as rows of `row_bytes`, each starting at a multiple of `pitch`.

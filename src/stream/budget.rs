@@ -80,21 +80,34 @@ pub(crate) struct Budget {
     /// The bytes that one slot takes in main memory.
     pub cpu_slot_bytes: PerPool<usize>,
     pub gpu_slot_bytes: PerPool<usize>,
-    /// How many tiles may be between a worker and their slot, and so how many one update uploads.
+    /// How many tiles the workers may hold, and how many one update uploads.
     pub tiles_in_transit: usize,
+    /// The most that a tile of any layer takes at any step of its way, with its rows padded.
+    pub largest_tile_bytes: usize,
 }
 
-/// A GPU pool grows by moving to a larger allocation, and for a moment both exist. The last move is
-/// from at most this part of its capacity.
-const LAST_GROWTH_FROM: f64 = 0.25;
-const TRANSIT_SHARE: f64 = 0.08;
-/// With the workers, with the caller, in staging memory, and in the buffer where mip levels are made.
-const COPIES_IN_TRANSIT: usize = 4;
-const MOST_TILES_IN_TRANSIT: usize = 32;
-/// The roots and their children.
-const FEWEST_SURF_SLOTS: f64 = 10.0;
+/// Memory in transit, counted in meshes.
+pub(crate) type Bulk = usize;
+/// So many meshes fit where the largest tile does.
+pub(crate) const TILE_BULK: Bulk = 16;
+
+/// A GPU pool grows by moving to a larger allocation. These are the parts of its capacity that it
+/// passes through, and all of them can be alive at once if the GPU is a few frames behind.
+const GROWTH_STEPS: [f64; 2] = [1.0 / 16.0, 1.0 / 4.0];
+const TRANSIT_SHARE: f64 = 0.12;
+/// Each tile in transit is paid for seven times: as it is stored, inflated, and decoded with the
+/// workers; with the caller; in two updates' staging memory; and where its mip levels are made.
+const COPIES_IN_TRANSIT: usize = 5 + Budget::STAGED_UPDATES;
+const TILES_IN_TRANSIT: [usize; 2] = [2, 32];
+/// Enough for the rows of the small mip levels, or of a tile's heights, to be padded for copying.
+const PADDING_BYTES: usize = 16 << 10;
+/// The roots and the children of one.
+const FEWEST_SURF_SLOTS: f64 = 8.0;
 
 impl Budget {
+    /// How many updates' worth of uploads may wait for the GPU before more are held back.
+    pub const STAGED_UPDATES: usize = 2;
+
     /// Without a `device`, only heights and meshes are kept, and only in main memory.
     pub fn new(budget_bytes: u64, mesh_bytes: usize, device: Option<DeviceRoom>) -> Result<Self> {
         let cpu_slot_bytes = PerPool::from_fn(|pool| match pool {
@@ -108,16 +121,20 @@ impl Budget {
             (Some(device), Some(layer)) => device.form.resident_bytes(layer),
         };
         let peak_slot_bytes = |pool: Pool| {
-            cpu_slot_bytes[pool] as f64 + gpu_slot_bytes(pool) as f64 * (1.0 + LAST_GROWTH_FROM)
+            cpu_slot_bytes[pool] as f64
+                + gpu_slot_bytes(pool) as f64 * (1.0 + GROWTH_STEPS.iter().sum::<f64>())
         };
         let set_bytes: f64 =
             Pool::ALL.into_iter().map(|pool| pool.weight() * peak_slot_bytes(pool)).sum();
-        let transit_bytes = COPIES_IN_TRANSIT * gpu_slot_bytes(Pool::Cloud).max(HeightGrid::BYTES);
+        let form = device.map_or(ImageForm::Blocks, |device| device.form);
+        let largest_tile_bytes = form.resident_bytes(Layer::Cloud) + PADDING_BYTES;
+        let transit_bytes = COPIES_IN_TRANSIT * largest_tile_bytes;
         let tiles_in_transit = ((budget_bytes as f64 * TRANSIT_SHARE) as usize / transit_bytes)
-            .clamp(1, MOST_TILES_IN_TRANSIT);
+            .clamp(TILES_IN_TRANSIT[0], TILES_IN_TRANSIT[1]);
         let sets = (budget_bytes as f64 - (tiles_in_transit * transit_bytes) as f64) / set_bytes;
         if sets < FEWEST_SURF_SLOTS {
-            let least_mib = ((FEWEST_SURF_SLOTS * set_bytes + transit_bytes as f64)
+            let least_mib = ((FEWEST_SURF_SLOTS * set_bytes
+                + (TILES_IN_TRANSIT[0] * transit_bytes) as f64)
                 / f64::from(1 << 20))
             .ceil();
             return Err(Error::invalid(format_args!(
@@ -131,14 +148,18 @@ impl Budget {
             cpu_slot_bytes,
             gpu_slot_bytes: PerPool::from_fn(gpu_slot_bytes),
             tiles_in_transit,
+            largest_tile_bytes,
         })
+    }
+
+    pub fn transit(&self) -> Bulk {
+        self.tiles_in_transit * TILE_BULK
     }
 
     /// How many slots a GPU pool should allocate so that it has `needed`.
     pub fn allocation(&self, pool: Pool, needed: usize) -> usize {
-        const FIRST_PAGE_SLOTS: usize = 16;
-        let doubled = needed.next_power_of_two().max(FIRST_PAGE_SLOTS);
-        let last_step = (self.capacity[pool] as f64 * LAST_GROWTH_FROM) as usize;
-        if needed <= last_step { doubled.min(last_step) } else { self.capacity[pool] }
+        let steps = GROWTH_STEPS.map(|part| (self.capacity[pool] as f64 * part) as usize);
+        // A texture array has at least two layers.
+        steps.into_iter().find(|&slots| slots >= needed.max(2)).unwrap_or(self.capacity[pool])
     }
 }

@@ -22,6 +22,11 @@ pub(crate) struct Buffer {
 }
 
 impl BufferPool {
+    /// The bytes of the buffers that are not in use.
+    pub fn spare_bytes(&self) -> usize {
+        self.0.lock().iter().map(Vec::capacity).sum()
+    }
+
     /// A buffer of this length, with whatever it held before.
     pub fn take(&self, length: usize) -> Buffer {
         let mut bytes = self.0.lock().pop().unwrap_or_default();

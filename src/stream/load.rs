@@ -56,6 +56,10 @@ impl TileLoader {
         Self { stack, height_step_m, buffers: BufferPool::default(), inflater: Inflater::default() }
     }
 
+    pub fn spare_bytes(&self) -> usize {
+        self.buffers.spare_bytes()
+    }
+
     pub fn image(&mut self, layer: Layer, tile: TileId, form: ImageForm) -> Loaded<TileImage> {
         self.load(layer, tile, |content| match content {
             Content::File(file) => TileImage::from_file(file, layer, form),

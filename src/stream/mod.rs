@@ -7,7 +7,7 @@ mod latency;
 mod load;
 mod workers;
 
-pub(crate) use budget::{Budget, DeviceRoom, PerPool, Pool};
+pub(crate) use budget::{Budget, Bulk, DeviceRoom, PerPool, Pool, TILE_BULK};
 pub(crate) use image::{ImageForm, TileImage};
 pub(crate) use latency::Timing;
 pub use latency::{Latencies, Latency, Stage};

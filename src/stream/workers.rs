@@ -12,6 +12,7 @@ use crossbeam_channel::{Receiver, Sender};
 use parking_lot::{Condvar, Mutex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::budget::{Bulk, TILE_BULK};
 use crate::error::{Error, Result};
 
 /// Called on a worker thread when there is a result to collect.
@@ -26,8 +27,8 @@ pub(crate) trait Job: Send + 'static {
 
     fn key(&self) -> Self::Key;
     fn run(self, tools: &mut Self::Tools) -> Self::Output;
-    /// Whether a result holds a tile's worth of memory, so that few such may wait to be collected.
-    fn is_bulky(output: &Self::Output) -> bool;
+    /// The memory that a result holds while it waits to be collected; at most [`TILE_BULK`].
+    fn bulk(output: &Self::Output) -> Bulk;
 }
 
 pub(crate) struct Finished<J: Job> {
@@ -42,8 +43,8 @@ struct Queue<J: Job> {
     waiting: Vec<(J, Instant)>,
     /// Jobs that have started and have not been collected.
     taken: FxHashSet<J::Key>,
-    /// How many more bulky results there is memory for.
-    room: usize,
+    /// The memory that is left for results. A job takes a whole tile's until it knows better.
+    room: Bulk,
     sleepers: usize,
     stopping: bool,
     waker: Option<Waker>,
@@ -58,11 +59,12 @@ pub(crate) struct Workers<J: Job> {
     shared: Arc<Shared<J>>,
     finished: Receiver<Finished<J>>,
     threads: Vec<JoinHandle<()>>,
+    whole_room: Bulk,
 }
 
 impl<J: Job> Workers<J> {
-    /// Starts `count` threads, which between them hold at most `room` bulky results.
-    pub fn start(count: usize, room: usize, tools: &J::Tools) -> Result<Self> {
+    /// Starts `count` threads, which between them hold results of at most `room`.
+    pub fn start(count: usize, room: Bulk, tools: &J::Tools) -> Result<Self> {
         let queue = Queue {
             waiting: Vec::new(),
             taken: FxHashSet::default(),
@@ -73,7 +75,7 @@ impl<J: Job> Workers<J> {
         };
         let shared = Arc::new(Shared { queue: Mutex::new(queue), work_or_room: Condvar::new() });
         let (sender, finished) = crossbeam_channel::unbounded();
-        let mut workers = Self { shared, finished, threads: Vec::new() };
+        let mut workers = Self { shared, finished, threads: Vec::new(), whole_room: room };
         for index in 0..count {
             let (shared, sender, tools) = (workers.shared.clone(), sender.clone(), tools.clone());
             let thread = thread::Builder::new()
@@ -114,12 +116,10 @@ impl<J: Job> Workers<J> {
         let finished = self.finished.try_recv().ok()?;
         let mut queue = self.shared.queue.lock();
         queue.taken.remove(&finished.key);
-        if J::is_bulky(&finished.output) {
-            queue.room += 1;
-            if queue.sleepers > 0 && !queue.waiting.is_empty() {
-                drop(queue);
-                self.shared.work_or_room.notify_one();
-            }
+        queue.room += J::bulk(&finished.output);
+        if queue.sleepers > 0 && queue.room >= TILE_BULK && !queue.waiting.is_empty() {
+            drop(queue);
+            self.shared.work_or_room.notify_one();
         }
         Some(finished)
     }
@@ -136,6 +136,11 @@ impl<J: Job> Workers<J> {
     pub fn unfinished(&self) -> usize {
         let queue = self.shared.queue.lock();
         queue.waiting.len() + queue.taken.len()
+    }
+
+    /// The memory taken by jobs that are under way or not yet collected.
+    pub fn bulk_held(&self) -> Bulk {
+        self.whole_room - self.shared.queue.lock().room
     }
 
     /// Jobs that wait to be collected.
@@ -162,11 +167,11 @@ impl<J: Job> Drop for Workers<J> {
 
 impl<J: Job> Shared<J> {
     fn work(&self, mut tools: J::Tools, finished: &Sender<Finished<J>>) {
-        let mut returns_room = false;
-        while let Some((job, requested, waker)) = self.next_job(returns_room) {
+        let mut unused_room = 0;
+        while let Some((job, requested, waker)) = self.next_job(unused_room) {
             let (key, started) = (job.key(), Instant::now());
             let output = job.run(&mut tools);
-            returns_room = !J::is_bulky(&output);
+            unused_room = TILE_BULK - J::bulk(&output);
             if finished.send(Finished { key, output, requested, started }).is_ok()
                 && let Some(wake) = waker
             {
@@ -176,14 +181,14 @@ impl<J: Job> Shared<J> {
     }
 
     /// Sleeps until there is a job and room for its result. None means stop.
-    fn next_job(&self, returns_room: bool) -> Option<(J, Instant, Option<Waker>)> {
+    fn next_job(&self, unused_room: Bulk) -> Option<(J, Instant, Option<Waker>)> {
         let mut queue = self.queue.lock();
-        queue.room += usize::from(returns_room);
+        queue.room += unused_room;
         while !queue.stopping {
-            if queue.room > 0
+            if queue.room >= TILE_BULK
                 && let Some((job, requested)) = queue.waiting.pop()
             {
-                queue.room -= 1;
+                queue.room -= TILE_BULK;
                 queue.taken.insert(job.key());
                 return Some((job, requested, queue.waker.clone()));
             }
@@ -212,15 +217,15 @@ mod tests {
 
         fn run(self, (): &mut ()) {}
 
-        fn is_bulky((): &()) -> bool {
-            true
+        fn bulk((): &()) -> Bulk {
+            TILE_BULK
         }
     }
 
     #[test]
     fn a_new_list_reorders_and_cancels_but_never_repeats() {
         // With room for one result, the worker stalls until each is collected.
-        let workers = Workers::<Echo>::start(1, 1, &()).unwrap();
+        let workers = Workers::<Echo>::start(1, TILE_BULK, &()).unwrap();
         let wait = || assert!(workers.wait(Duration::from_secs(60)));
         workers.want([1, 2, 3, 4].map(Echo).into());
         wait();

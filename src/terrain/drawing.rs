@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::fades::{Fades, Shown};
-use super::mesh::PatchMesh;
+use super::mesh::{Line, PatchMesh};
 use super::residency::{Key, Residency};
 use super::select::{Look, Node, Selection};
 use super::skirts;
@@ -76,6 +76,16 @@ impl DrawnPatch {
             to + (self.from.height_m(self.id, uv) - to) * (1.0 - self.weight)
         }
     }
+
+    /// Adds `sign` times the heights along a line to `out`.
+    pub(super) fn add_profile(&self, line: Line, sign: f32, out: &mut [f32]) {
+        let parts = [(&self.to, self.weight), (&self.from, 1.0 - self.weight)];
+        for (Surface { look, stride }, weight) in parts.into_iter().filter(|part| part.1 > 0.0) {
+            let rect = self.id.within(look.patch);
+            let (start, step) = (rect.outer(line.start), line.step * rect.size[line.axis]);
+            look.mesh.add_profile(Line { start, step, ..line }, *stride, sign * weight, out);
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -91,6 +101,8 @@ pub(crate) struct Drawing {
     pub patches: Vec<DrawnPatch>,
     /// Visible ground for which not even a root is ready.
     pub holes: usize,
+    /// Visible patches for which an ancestor stands in, because their own tiles or mesh are not ready.
+    pub stand_ins: usize,
     pub is_blending: bool,
     /// The tree over `patches`; the first two are the roots.
     cells: Vec<Cell>,
@@ -193,6 +205,7 @@ impl Builder<'_> {
         if is_split {
             node.children.clone().for_each(|child| self.visit(child, below));
         } else if let Some(surface) = below.surface {
+            self.drawing.stand_ins += usize::from(node.is_visible && node.look.is_none());
             is_split =
                 own.is_some() && below.blend.is_none() && self.fade_out_children(index, surface);
             if !is_split {

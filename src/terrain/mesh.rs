@@ -32,6 +32,8 @@ pub(crate) struct PatchMesh {
     /// Rows from the north, with one ring of nodes outside the patch.
     nodes: Vec<f32>,
     pub shape: Shape,
+    /// The Elev tile that it was cut from.
+    pub source: Option<TileId>,
 }
 
 impl PatchMesh {
@@ -67,7 +69,11 @@ impl PatchMesh {
         let height_error_m = Self::STRIDES.map(|stride| {
             if stride == 1 { error_m } else { error_m + mesh.distance_m(stride, &mesh) }
         });
-        Self { shape: Shape { quarters, height_error_m }, nodes }
+        Self {
+            shape: Shape { quarters, height_error_m },
+            nodes,
+            source: source.map(|(tile, _)| *tile),
+        }
     }
 
     pub fn nodes(&self) -> &[f32] {
@@ -91,6 +97,38 @@ impl PatchMesh {
             + (corner - node(0, 0)) * east.max(south)
             + (node(1, 1) - corner) * east.min(south)
     }
+
+    /// Adds `weight` times the heights along a line to `out`. This is [`Self::height_m`], with all
+    /// that stays the same taken out of the loop.
+    pub fn add_profile(&self, line: Line, stride: usize, weight: f32, out: &mut [f32]) {
+        let cells = (CELLS / stride) as u32;
+        let locate = |position: f32| {
+            let cell = (position as u32).min(cells - 1);
+            (cell as usize, position - cell as f32)
+        };
+        let [start, across, step] = [line.start[line.axis], line.start[1 - line.axis], line.step]
+            .map(|fraction| (fraction * f64::from(cells)) as f32);
+        let (lane, aside) = locate(across);
+        // The diagonal runs the same way whichever axis comes first.
+        let pitches = [stride, stride * SIDE];
+        let (next, beside) = (pitches[line.axis], pitches[1 - line.axis]);
+        let nodes = &self.nodes[SIDE + 1 + lane * beside..];
+        for (index, height_m) in (0u16..).zip(out) {
+            let (cell, ahead) = locate(start + step * f32::from(index));
+            let (turn, far, near) =
+                if ahead > aside { (next, ahead, aside) } else { (beside, aside, ahead) };
+            let [first, corner, last] = [0, turn, next + beside].map(|to| nodes[cell * next + to]);
+            *height_m += weight * (first + (corner - first) * far + (last - corner) * near);
+        }
+    }
+}
+
+/// Evenly spaced places in a patch, eastward (axis 0) or southward (axis 1) from the first.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Line {
+    pub start: [f64; 2],
+    pub axis: usize,
+    pub step: f64,
 }
 
 /// A square of `cells + 1` heights a side, inside rows that are `pitch` apart.
@@ -107,10 +145,18 @@ impl Nodes<'_> {
 
     fn quarters(&self) -> [HeightRange; 4] {
         let half = self.cells / 2;
-        [0, 1, 2, 3].map(|k| {
-            let rows = (0..=half).map(|row| &self.row(k / 2 * half + row)[k % 2 * half..][..=half]);
-            rows.map(HeightRange::of).fold(HeightRange::EMPTY, HeightRange::union)
-        })
+        let [[nw, ne], [sw, se]] = [0, half].map(|first| {
+            let (mut low, mut high) = (self.row(first).to_vec(), self.row(first).to_vec());
+            for row in first + 1..=first + half {
+                for ((low, high), &height) in low.iter_mut().zip(&mut high).zip(self.row(row)) {
+                    *low = if height < *low { height } else { *low };
+                    *high = if height > *high { height } else { *high };
+                }
+            }
+            [0..=half, half..=self.cells]
+                .map(|part| HeightRange::of(&low[part.clone()]).union(HeightRange::of(&high[part])))
+        });
+        [nw, ne, sw, se]
     }
 
     /// The farthest that a cell's two triangles are from the bilinear surface through its corners.
@@ -126,46 +172,62 @@ impl Nodes<'_> {
 
     /// The farthest that `fine`'s nodes are from the triangles on every `stride`-th node of these.
     fn distance_m(&self, stride: usize, fine: &Self) -> f32 {
-        let steps = fine.cells * stride / self.cells;
-        // The corners of each coarse cell are spread over its fine columns, so that the rows below are
-        // plain loops over slices, which vectorise.
-        let spread = |row: usize, corner: usize| -> Vec<f32> {
-            let corners =
-                self.row(row)[corner * stride..].iter().step_by(stride).take(self.cells / stride);
-            let last = self.row(row)[self.cells];
-            corners.flat_map(|&height| std::iter::repeat_n(height, steps)).chain([last]).collect()
-        };
-        let east: Vec<f32> =
-            (0..=fine.cells).map(|column| (column % steps) as f32 / steps as f32).collect();
-        let mut worst = vec![0.0; fine.cells + 1];
-        let mut north = [spread(0, 0), spread(0, 1)];
-        for coarse_row in 0..self.cells / stride {
-            let south = [0, 1].map(|corner| spread((coarse_row + 1) * stride, corner));
-            for step in usize::from(coarse_row > 0)..=steps {
-                let down = step as f32 / steps as f32;
-                let count = worst.len();
-                let [nw, ne, sw, se, east, truth] = [
-                    &north[0][..],
-                    &north[1],
-                    &south[0],
-                    &south[1],
-                    &east,
-                    fine.row(coarse_row * steps + step),
-                ]
-                .map(|row| &row[..count]);
-                let errors = (0..count).map(|x| {
-                    let (corner, far, near) = if east[x] > down {
-                        (ne[x], east[x], down)
-                    } else {
-                        (sw[x], down, east[x])
-                    };
-                    nw[x] + (corner - nw[x]) * far + (se[x] - corner) * near - truth[x]
-                });
-                keep_largest(&mut worst, errors);
-            }
-            north = south;
+        match fine.cells * stride / self.cells {
+            1 => self.distance_in_steps_m::<1>(stride, fine),
+            2 => self.distance_in_steps_m::<2>(stride, fine),
+            4 => self.distance_in_steps_m::<4>(stride, fine),
+            8 => self.distance_in_steps_m::<8>(stride, fine),
+            steps => unreachable!("no grid is {steps} times finer than a mesh"),
         }
-        HeightRange::of(&worst).high_m
+    }
+
+    /// Each cell spans `STEPS` of the fine ones. A row of cells is spread over its fine columns, so
+    /// that the rows within it are plain loops over slices, which vectorise.
+    fn distance_in_steps_m<const STEPS: usize>(&self, stride: usize, fine: &Self) -> f32 {
+        let fraction = |step: usize| (step % STEPS) as f32 / STEPS as f32;
+        let count = fine.cells + 1;
+        let spread = |row: usize, edge: &mut [f32], rise: &mut [f32]| {
+            let row = self.row(row * stride);
+            let cells = edge.as_chunks_mut::<STEPS>().0.iter_mut().zip(rise.as_chunks_mut().0);
+            for (cell, (edge, rise)) in cells.take(self.cells / stride).enumerate() {
+                let (west, east) = (row[cell * stride], row[(cell + 1) * stride]);
+                *edge = std::array::from_fn(|step| west + (east - west) * fraction(step));
+                *rise = [east - west; STEPS];
+            }
+            edge[fine.cells] = row[self.cells];
+        };
+        let mut rows = vec![0.0; (5 + STEPS) * count];
+        let mut rows = rows.chunks_exact_mut(count);
+        let [mut north, mut north_rise, mut south, mut south_rise, worst] =
+            std::array::from_fn(|_| rows.next().unwrap_or_default());
+        // How far the triangles are above the bilinear surface, for each metre of the cell's twist.
+        let folds: [&[f32]; STEPS] = std::array::from_fn(|step| {
+            let (fold, down) = (rows.next().unwrap_or_default(), fraction(step));
+            for (column, fold) in fold.iter_mut().enumerate() {
+                *fold = fraction(column).min(down) - fraction(column) * down;
+            }
+            &*fold
+        });
+        spread(0, north, north_rise);
+        for row in 0..self.cells / stride {
+            spread(row + 1, south, south_rise);
+            for (step, fold) in folds.into_iter().enumerate() {
+                let [north, south, north_rise, south_rise, fold, truth] =
+                    [&*north, south, north_rise, south_rise, fold, fine.row(row * STEPS + step)]
+                        .map(|row| &row[..count]);
+                let errors = (0..count).map(|x| {
+                    let bilinear = north[x] + (south[x] - north[x]) * fraction(step);
+                    bilinear + (south_rise[x] - north_rise[x]) * fold[x] - truth[x]
+                });
+                keep_largest(worst, errors);
+            }
+            (north, north_rise, south, south_rise) = (south, south_rise, north, north_rise);
+        }
+        keep_largest(
+            worst,
+            north.iter().zip(fine.row(fine.cells)).map(|(edge, truth)| edge - truth),
+        );
+        HeightRange::of(worst).high_m
     }
 }
 
@@ -223,6 +285,28 @@ mod tests {
         // The spike, and a quarter of it for the twist of the cells around it.
         assert_eq!(shape.height_error_m, [50.0; 4]);
         assert_eq!(shape.quarters.map(|range| range.high_m), [100.0, 100.0, 140.0, 100.0]);
+    }
+
+    #[test]
+    fn a_profile_has_the_height_of_each_of_its_places() {
+        let source = elevation(8, 5, 7, |node| (node * node % 977) as f32);
+        let mesh = PatchMesh::build(TileId::new(10, 21, 30).unwrap().into(), Some(&source), None);
+        for (start, axis) in [([0.5, 1.0], 0), ([0.5, 0.3], 0), ([0.0, 0.5], 1), ([0.7, 0.25], 1)] {
+            for stride in PatchMesh::STRIDES {
+                let mut profile = [0.0; 65];
+                mesh.add_profile(
+                    Line { start, axis, step: 1.0 / 128.0 },
+                    stride,
+                    1.0,
+                    &mut profile,
+                );
+                for (index, height_m) in (0..).zip(profile) {
+                    let mut uv = start;
+                    uv[axis] += f64::from(index) / 128.0;
+                    assert!((height_m - mesh.height_m(uv, stride)).abs() < 0.01, "{uv:?} {stride}");
+                }
+            }
+        }
     }
 
     #[test]

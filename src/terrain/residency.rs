@@ -8,9 +8,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::mesh::{PatchMesh, Shape};
+use super::wants::Resident;
 use crate::formats::HeightGrid;
 use crate::geo::{PatchId, TileId};
-use crate::stream::{PerPool, Pool, TileImage};
+use crate::stream::{Bulk, PerPool, Pool, TILE_BULK, TileImage};
 
 /// Stands for no slot where the GPU needs a number.
 pub(crate) const NO_SLOT: u32 = u32::MAX;
@@ -35,6 +36,12 @@ pub(crate) enum Content {
     Image(TileImage),
     Heights(Arc<HeightGrid>),
     Mesh(Arc<PatchMesh>),
+}
+
+impl Content {
+    pub fn bulk(&self) -> Bulk {
+        if matches!(self, Self::Mesh(_)) { 1 } else { TILE_BULK }
+    }
 }
 
 #[derive(Default)]
@@ -120,7 +127,8 @@ impl Residency {
         entry.exists && entry.slot.is_none()
     }
 
-    pub fn mark_used(&mut self, pool: Pool, slot: u32) {
+    pub fn mark_used(&mut self, pool: Pool, tile: Option<Resident>) {
+        let Some(Resident { slot, .. }) = tile else { return };
         let was_used = std::mem::replace(&mut self.slots[pool][slot as usize].was_used, true);
         self.tiles_used += u64::from(!was_used);
     }

@@ -5,7 +5,8 @@
 //! rasterise than the ground, so the gap along each edge is measured.
 
 use super::drawing::Drawing;
-use super::mesh::PatchMesh;
+use super::mesh::{Line, PatchMesh};
+use crate::geo::HeightRange;
 
 /// For the north, south, west and east edge: the axis across it, and where on that axis it lies.
 const EDGES: [(usize, f64); 4] = [(1, 0.0), (1, 1.0), (0, 0.0), (0, 1.0)];
@@ -50,14 +51,17 @@ fn gap(drawing: &Drawing, index: usize, (across, side): (usize, f64)) -> Option<
     {
         return None;
     }
-    let cells = PatchMesh::CELLS / patch.stride.min(neighbour.stride);
-    let (mut drop_m, mut rise_m) = (0f32, 0f32);
-    for node in 0..=cells {
-        let here = on_edge(node as f64 / cells as f64);
-        let mut there = its_rect.inner(rect.outer(here));
-        there[across] = 1.0 - side;
-        let step_m = patch.height_m(here) - neighbour.height_m(there);
-        (drop_m, rise_m) = (drop_m.max(step_m), rise_m.max(-step_m));
-    }
+    // The gap is greatest at a vertex of one side or the other.
+    let scale = rect.size[along] / its_rect.size[along];
+    let its_stride = (neighbour.stride as f64 / scale) as usize;
+    let cells = PatchMesh::CELLS / patch.stride.min(its_stride);
+    let here = Line { start: on_edge(0.0), axis: along, step: (cells as f64).recip() };
+    let mut there = Line { start: its_rect.inner(rect.outer(here.start)), ..here };
+    (there.start[across], there.step) = (1.0 - side, here.step * scale);
+    let steps_m = &mut [0.0; PatchMesh::CELLS + 1][..=cells];
+    patch.add_profile(here, 1.0, steps_m);
+    neighbour.add_profile(there, -1.0, steps_m);
+    let HeightRange { low_m, high_m } = HeightRange::of(steps_m);
+    let (drop_m, rise_m) = (high_m.max(0.0), (-low_m).max(0.0));
     Some((other, [drop_m + neighbour.sag_m, rise_m + patch.sag_m]))
 }

@@ -5,16 +5,16 @@ use std::time::{Duration, Instant};
 use rustc_hash::FxHashSet;
 
 use super::cloud_tree::{CloudNode, select_clouds};
-use super::drawing::Drawing;
+use super::drawing::{Drawing, Surface};
 use super::fades::Fades;
 use super::residency::{Content, Key, NO_SLOT, Residency};
 use super::select::{Selection, select};
 use super::task::Task;
-use super::wants::{Want, Wants};
+use super::wants::{Resident, Want, Wants};
 use crate::error::{Result, Warnings};
 use crate::stream::{
-    Budget, Finished, ImageForm, Latencies, Loaded, PerPool, Pool, Stage, TileLoader, Timing,
-    Waker, Workers,
+    Budget, Bulk, Finished, ImageForm, Latencies, Loaded, PerPool, Pool, Stage, TILE_BULK,
+    TileLoader, Timing, Waker, Workers,
 };
 use crate::view::{Effect, View};
 use crate::world::Body;
@@ -56,6 +56,8 @@ pub(crate) struct Streamer {
     budget: Budget,
     form: Option<ImageForm>,
     workers: Workers<Task>,
+    /// Shares its buffers with the workers.
+    loader: TileLoader,
     residency: Residency,
     /// What the last selection wanted and lacked.
     missing: FxHashSet<Key>,
@@ -83,9 +85,10 @@ impl Streamer {
             warnings,
             budget,
             form,
+            loader: loader.clone(),
             workers: Workers::start(
                 workers,
-                budget.tiles_in_transit,
+                budget.transit(),
                 &(loader, form.unwrap_or(ImageForm::Blocks)),
             )?,
             residency: Residency::new(budget.capacity),
@@ -107,12 +110,10 @@ impl Streamer {
         Ok(Self { revision: self.revision, ..fresh })
     }
 
-    /// Takes in what the workers have finished, up to one update's worth of uploads.
-    pub fn receive(&mut self) -> Vec<Arrival> {
-        const MESHES_AN_UPDATE: usize = 128;
+    /// Takes in what the workers have finished, as long as the largest tile would still fit in `room`.
+    pub fn receive(&mut self, mut room: Bulk) -> Vec<Arrival> {
         let mut arrivals = Vec::new();
-        let (mut tiles, mut meshes) = (0, 0);
-        while tiles < self.budget.tiles_in_transit && meshes < MESHES_AN_UPDATE {
+        while room >= TILE_BULK {
             let Some(Finished { key, output, requested, started }) = self.workers.collect() else {
                 break;
             };
@@ -131,10 +132,9 @@ impl Streamer {
                 self.missing.remove(&key),
             );
             let Some(content) = found.tile else { continue };
-            let is_mesh = key.pool() == Pool::Mesh;
-            self.counts.tiles_loaded += u64::from(!is_mesh);
+            self.counts.tiles_loaded += u64::from(key.pool() != Pool::Mesh);
             if let Some(slot) = slot {
-                *(if is_mesh { &mut meshes } else { &mut tiles }) += 1;
+                room -= content.bulk();
                 timing.add(Stage::Queue, started.saturating_duration_since(requested));
                 arrivals.push(Arrival {
                     pool: key.pool(),
@@ -179,7 +179,6 @@ impl Streamer {
         let mut earlier = std::mem::take(&mut self.plans).into_iter().map(|plan| plan.fades);
         let mut spare = self.budget.capacity;
         let mut wanted = Vec::new();
-        let mut selections = Vec::new();
         let breadth =
             |view: &View| view.size_px.map(f64::from).iter().product::<f64>().sqrt().max(1.0);
         let total_breadth: f64 = views.iter().map(breadth).sum();
@@ -196,7 +195,6 @@ impl Streamer {
             let mut fades = earlier.next().unwrap_or_default();
             let drawing = Drawing::new(&selection, &self.residency, &mut fades, step);
             self.plans.push(Plan { view: *view, drawing, clouds, revision: self.revision, fades });
-            selections.push(selection);
         }
         wanted.sort_by(|a, b| b.urgency.total_cmp(&a.urgency));
         let mut wants = Wants::new(&self.residency, spare);
@@ -205,7 +203,7 @@ impl Streamer {
         }
         wanted.append(&mut wants.list);
         self.request(wanted);
-        self.mark_used(&selections);
+        self.mark_used();
     }
 
     fn select(&self, view: &View, wants: &mut Wants) -> (Selection, Vec<CloudNode>) {
@@ -226,18 +224,27 @@ impl Streamer {
         self.workers.want(missing.filter_map(|want| want.task).collect());
     }
 
-    /// A tile counts as used once a visible patch that has it is ready, at whatever level of the tree.
-    fn mark_used(&mut self, selections: &[Selection]) {
-        let nodes =
-            selections.iter().flat_map(|selection| &selection.nodes).filter(|node| node.is_visible);
-        let ground = nodes.filter_map(|node| node.look.as_ref()).flat_map(|look| {
-            [(Pool::Surf, look.surf), (Pool::Mask, look.mask), (Pool::Elev, look.elev)]
-        });
-        let clouds =
-            self.plans.iter().flat_map(|plan| &plan.clouds).map(|node| (Pool::Cloud, node.source));
-        for (pool, resident) in ground.chain(clouds) {
-            if let Some(resident) = resident {
-                self.residency.mark_used(pool, resident.slot);
+    /// A tile counts as used once a patch that is drawn reads it or was cut from it. An ancestor that
+    /// its children replace before it is ever drawn does not.
+    fn mark_used(&mut self) {
+        for plan in &self.plans {
+            let surfaces = plan.drawing.visible().flat_map(|patch| [&patch.to, &patch.from]);
+            for Surface { look, .. } in surfaces {
+                let source = look.mesh.source.and_then(|tile| {
+                    Some(Resident {
+                        tile,
+                        slot: self.residency.get(Key::Tile(Pool::Elev, tile))?.slot?,
+                    })
+                });
+                let images = [(Pool::Surf, look.surf), (Pool::Mask, look.mask)];
+                for (pool, tile) in
+                    images.into_iter().chain([look.elev, source].map(|tile| (Pool::Elev, tile)))
+                {
+                    self.residency.mark_used(pool, tile);
+                }
+            }
+            for leaf in plan.clouds.iter().filter(|node| node.first_child == 0) {
+                self.residency.mark_used(Pool::Cloud, leaf.source);
             }
         }
     }
@@ -299,13 +306,11 @@ impl Streamer {
         &self.latencies
     }
 
-    /// The bytes of heights and meshes in main memory.
+    /// The bytes of heights and meshes in main memory, and of all that the workers hold.
     pub fn cpu_bytes(&self) -> u64 {
-        Pool::ALL
-            .into_iter()
-            .map(|pool| {
-                (self.residency.slots_in_use(pool) * self.budget.cpu_slot_bytes[pool]) as u64
-            })
-            .sum()
+        let in_slots = Pool::ALL
+            .map(|pool| self.residency.slots_in_use(pool) * self.budget.cpu_slot_bytes[pool]);
+        let with_workers = self.workers.bulk_held() * self.budget.largest_tile_bytes / TILE_BULK;
+        (in_slots.iter().sum::<usize>() + with_workers + self.loader.spare_bytes()) as u64
     }
 }

@@ -6,7 +6,7 @@ use super::mesh::{Elevation, PatchMesh};
 use super::residency::{Content, Key};
 use crate::geo::{PatchId, TileId};
 use crate::store::Lookup;
-use crate::stream::{ImageForm, Job, Loaded, Pool, TileLoader, Timing};
+use crate::stream::{Bulk, ImageForm, Job, Loaded, Pool, TileLoader, Timing};
 
 #[derive(Clone)]
 pub(crate) enum Task {
@@ -44,7 +44,7 @@ impl Job for Task {
         }
     }
 
-    fn is_bulky(output: &Loaded<Content>) -> bool {
-        matches!(output.found.tile, Some(Content::Image(_) | Content::Heights(_)))
+    fn bulk(output: &Loaded<Content>) -> Bulk {
+        output.found.tile.as_ref().map_or(0, Content::bulk)
     }
 }
