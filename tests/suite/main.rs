@@ -6,3 +6,5 @@ mod ground;
 mod heights;
 mod support;
 mod texels;
+#[cfg(all(feature = "viewer", target_os = "linux"))]
+mod viewer;
