@@ -53,7 +53,11 @@ pub fn round(planet: &Planet, options: &Options, layer: Layer, tiles: &[TileId])
 }
 
 /// Each call asks sleeping workers for the tile, and gives the time until its read began.
-pub fn idle_request(planet: &Planet, layer: Layer, tile: TileId) -> Result<impl Fn() -> Duration + use<>> {
+pub fn idle_request(
+    planet: &Planet,
+    layer: Layer,
+    tile: TileId,
+) -> Result<impl Fn() -> Duration + use<>> {
     let loader = Loader::start(planet, &Options::default())?;
     Ok(move || loader.idle_wait(Load(layer, tile)))
 }
