@@ -26,7 +26,7 @@ impl Baker<'_> {
         let pixel = |(colour, opacity): (Vec4, Vec4)| {
             if is_solid { colour } else { colour.with_w(opacity.x) }
         };
-        let image = picture(&colours.into_iter().zip(opacities).map(pixel).collect::<Vec<_>>());
+        let image = picture(colours.into_iter().zip(opacities).map(pixel));
 
         let is_opaque = image.pixels.iter().all(|pixel| pixel[3] == u8::MAX);
         let format = if is_solid && is_opaque { Format::Bc1 } else { Format::Bc3 };

@@ -15,26 +15,46 @@ pub(crate) fn destination(folder: &Path, relative: impl AsRef<Path>) -> PathBuf 
     relative.as_ref().iter().fold(folder.to_owned(), step)
 }
 
-/// Has `fill` write a file beside `path`, and then renames it. The name is always the same, so
-/// running a killed command again clears up after it.
-pub(crate) fn replace(path: &Path, fill: impl FnOnce(&mut File) -> Result<()>) -> Result<()> {
-    let partial = path.with_added_extension("partial");
-    let failed = |cause| Error::io(path, cause);
-    path.parent().map_or(Ok(()), fs::create_dir_all).map_err(failed)?;
-    // An add-on may have left a link of that name, which must not be written through.
-    fs::remove_file(&partial).ok();
-    let mut file = File::create_new(&partial).map_err(failed)?;
-    let written = fill(&mut file).and_then(|()| {
+/// A whole file that lies beside its place, and is deleted unless it is committed. Its name is
+/// always the same, so running a killed command again clears up after it.
+pub(crate) struct Staged {
+    path: PathBuf,
+    partial: PathBuf,
+}
+
+impl Staged {
+    pub fn new(path: &Path, fill: impl FnOnce(&mut File) -> Result<()>) -> Result<Self> {
+        let staged = Self { path: path.to_owned(), partial: path.with_added_extension("partial") };
+        let failed = |cause| Error::io(path, cause);
+        path.parent().map_or(Ok(()), fs::create_dir_all).map_err(failed)?;
+        // An add-on may have left a link of that name, which must not be written through.
+        fs::remove_file(&staged.partial).ok();
+        let mut file = File::create_new(&staged.partial).map_err(failed)?;
+        fill(&mut file)?;
         // Only when there is something to lose is it worth waiting for the disk.
-        let synced = if path.exists() { file.sync_data() } else { Ok(()) };
-        drop(file);
-        synced.and_then(|()| fs::rename(&partial, path)).map_err(failed)
-    });
-    written.inspect_err(|_| drop(fs::remove_file(&partial)))
+        if path.exists() {
+            file.sync_data().map_err(failed)?;
+        }
+        Ok(staged)
+    }
+
+    pub fn bytes(path: &Path, bytes: &[u8]) -> Result<Self> {
+        Self::new(path, |file| file.write_all(bytes).map_err(|cause| Error::io(path, cause)))
+    }
+
+    pub fn commit(self) -> Result<()> {
+        fs::rename(&self.partial, &self.path).map_err(|cause| Error::io(&self.path, cause))
+    }
+}
+
+impl Drop for Staged {
+    fn drop(&mut self) {
+        fs::remove_file(&self.partial).ok();
+    }
 }
 
 pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
-    replace(path, |file| file.write_all(bytes).map_err(|cause| Error::io(path, cause)))
+    Staged::bytes(path, bytes)?.commit()
 }
 
 /// Keeps other terrella commands from writing to a folder, on systems that can lock one.
@@ -64,7 +84,7 @@ mod tests {
         write(&path, b"good").unwrap();
         let half =
             |file: &mut File| Ok(file.write_all(b"ha")?).and(Err(Error::invalid("disk full")));
-        assert!(replace(&path, half).is_err());
+        assert!(Staged::new(&path, half).is_err());
         assert_eq!(fs::read(&path).unwrap(), b"good");
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
     }

@@ -1,6 +1,6 @@
 //! Label tiles from tables of places.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -116,25 +116,4 @@ pub(super) fn tiles(
         labels.splice(..0, under.labels(tile)?.into_iter().filter(|old| !new.contains(&key(old))));
     }
     Ok(tiles)
-}
-
-/// The legend, with a line added for each type that it lacks.
-pub(super) fn completed_legend<'a>(
-    legend: &str,
-    labels: impl Iterator<Item = &'a Label>,
-) -> String {
-    let mut kinds: BTreeSet<char> = labels.map(|label| label.kind).collect();
-    kinds.retain(|&kind| !legend.lines().any(|line| line.trim_start().starts_with(kind)));
-    let line = |kind: char| match kind {
-        'C' => "C x S 255 224 128 Capital".to_owned(),
-        'c' => "c x O 255 255 255 City".to_owned(),
-        'M' => "M x D 255 160 96 Mountain".to_owned(),
-        _ => format!("{kind} x O 200 230 255 Type {kind}"),
-    };
-    legend
-        .lines()
-        .map(str::to_owned)
-        .chain(kinds.into_iter().map(line))
-        .map(|line| line + "\n")
-        .collect()
 }

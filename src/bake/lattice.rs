@@ -88,6 +88,13 @@ impl Lattice {
         (90.0 - (row as f64 + self.offset) * self.step_deg()[1]).clamp(-90.0, 90.0)
     }
 
+    /// The longitude and latitude of the first point, even if that is past the date line or a pole.
+    pub fn first_deg(&self) -> [f64; 2] {
+        let [east, south] =
+            [0, 1].map(|axis| (self.origin[axis] as f64 + self.offset) * self.step_deg()[axis]);
+        [east - 180.0, 90.0 - south]
+    }
+
     pub fn point(&self, [column, row]: [i64; 2]) -> LatLng {
         LatLng::new(self.lat_deg(row), self.lng_deg(column))
     }

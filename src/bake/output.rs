@@ -7,6 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};
 use std::io::{Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use parking_lot::Mutex;
 use rayon::prelude::*;
@@ -17,7 +18,8 @@ use crate::error::{Error, Result, Warnings};
 use crate::formats::zlib::{self, Effort};
 use crate::formats::{Layer, tree};
 use crate::geo::TileId;
-use crate::store::archive::ReadAt;
+use crate::store::archive::{Archive, ReadAt};
+use crate::store::paths::find_ignoring_case;
 use crate::store::{Payload, Stack, TileData, TileFiles};
 
 /// What went into one layer.
@@ -40,6 +42,15 @@ pub(crate) fn open_folder(folder: &Path, files: TileFiles) -> Result<Stack> {
     stack.lay_folder_over(folder, files).pop().map_or(Ok(stack), Err)
 }
 
+/// One layer's archive alone, so that damage to another does not stand in the way.
+pub(crate) fn open_archive(folder: &Path, layer: Layer) -> Result<Stack> {
+    let mut stack = Stack::default();
+    if let Some(path) = find_ignoring_case(folder, layer.archive_path()) {
+        stack.lay_over(Arc::new(Archive::open(&path, layer)?));
+    }
+    Ok(stack)
+}
+
 /// A tile as it is stored, from a stack that is known to have it.
 pub(crate) fn read_stored(stack: &Stack, layer: Layer, tile: TileId) -> Result<TileData> {
     let mut found = stack.look_up(layer, tile, |source| source.read(layer, tile));
@@ -48,6 +59,14 @@ pub(crate) fn read_stored(stack: &Stack, layer: Layer, tile: TileId) -> Result<T
         None => {
             found.tile.ok_or_else(|| Error::bad_data(format_args!("{layer} {tile} has vanished")))
         }
+    }
+}
+
+/// A tile's zlib stream, which it may already be, and its length when inflated.
+fn compressed(data: TileData, effort: Effort) -> Result<(Vec<u8>, usize)> {
+    match data {
+        TileData(Payload::Zlib { stream, inflated_bytes }) => Ok((stream, inflated_bytes)),
+        loose => loose.into_file().and_then(|file| Ok((zlib::deflate(&file, effort)?, file.len()))),
     }
 }
 
@@ -65,14 +84,9 @@ pub(crate) fn write_archive(
     let progress = Progress::new(format_args!("packing {layer}"), tiles.len());
     let payload = |&tile: &TileId| {
         progress.advance();
-        match fetch(tile)? {
-            TileData(Payload::Zlib { stream, inflated_bytes }) => Ok((stream, inflated_bytes)),
-            loose => {
-                loose.into_file().and_then(|file| Ok((zlib::deflate(&file, effort)?, file.len())))
-            }
-        }
+        compressed(fetch(tile)?, effort)
     };
-    files::replace(&path, |file| {
+    let staged = files::Staged::new(&path, |file| {
         file.seek(SeekFrom::Start(table.data_offset())).map_err(failed)?;
         // Each batch is written while the next is compressed.
         let (order, mut ready) = (table.tiles(), Vec::<(Vec<u8>, usize)>::new());
@@ -89,7 +103,8 @@ pub(crate) fn write_archive(
             ready = next?;
         }
         file.rewind().and_then(|()| file.write_all(&table.write())).map_err(failed)
-    })
+    });
+    staged?.commit()
 }
 
 pub(crate) fn write_loose(folder: &Path, layer: Layer, tile: TileId, file: &[u8]) -> Result<()> {
@@ -129,10 +144,13 @@ impl Output {
     }
 
     pub fn put(&self, layer: Layer, tile: TileId, file: Vec<u8>) -> Result<()> {
-        let inflated_bytes = file.len();
-        let stored = match self.storage {
-            Storage::Loose => file,
-            Storage::Archives(effort) => zlib::deflate(&file, effort)?,
+        self.put_stored(layer, tile, TileData::file(file))
+    }
+
+    pub fn put_stored(&self, layer: Layer, tile: TileId, data: TileData) -> Result<()> {
+        let (stored, inflated_bytes) = match self.storage {
+            Storage::Loose => (data.into_file()?, 0),
+            Storage::Archives(effort) => compressed(data, effort)?,
         };
         let (mut waiting, mut scratch) = (self.waiting.lock(), &self.scratch);
         let offset = scratch
@@ -168,7 +186,7 @@ impl Output {
             written.push(summary);
             let mut as_files: Vec<TileId> = tiles.iter().copied().collect();
             if let Storage::Archives(effort) = self.storage {
-                let archived = open_folder(&self.folder, TileFiles::Archives)?;
+                let archived = open_archive(&self.folder, layer)?;
                 write_archive(
                     &self.folder,
                     layer,

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::lattice::TILE_PX;
 use super::raster::{Raster, lng_near};
+use crate::error::{Error, Result};
 use crate::formats::{Layer, elv, tree};
 use crate::geo::{Bounds, TileId};
 use crate::store::Stack;
@@ -39,6 +40,8 @@ pub(super) struct Planner<'a> {
     /// The folder that is written to, and what lies under it.
     pub folder: &'a Stack,
     pub under: &'a Stack,
+    /// More tiles than this are refused.
+    pub limit: usize,
 }
 
 impl Planner<'_> {
@@ -47,7 +50,7 @@ impl Planner<'_> {
         &self,
         layer: Layer,
         rasters: impl Iterator<Item = &'r Raster>,
-    ) -> BTreeSet<TileId> {
+    ) -> Result<BTreeSet<TileId>> {
         let areas = rasters.flat_map(|raster| {
             let level = level_for(layer, raster.resolution_deg());
             raster.part_bounds().map(move |bounds| (bounds, level))
@@ -57,13 +60,20 @@ impl Planner<'_> {
 
     /// `areas` each have the level down to which they are wanted. Tiles that are already there
     /// below that are included, or they would hide the new ones.
-    pub fn tiles(&self, layer: Layer, areas: &[(Bounds, u8)]) -> BTreeSet<TileId> {
+    pub fn tiles(&self, layer: Layer, areas: &[(Bounds, u8)]) -> Result<BTreeSet<TileId>> {
         let mut tiles = BTreeSet::new();
         for top in tree::top_tiles() {
             self.descend(layer, top, areas, &mut tiles);
         }
         tiles.extend(tree::top_tiles().filter(|&top| !self.folder.presence(layer, top).here));
-        tiles
+        if tiles.len() > self.limit {
+            let fault = format!(
+                "that would change more than the {} {layer} tiles allowed at once",
+                self.limit
+            );
+            return Err(Error::invalid(fault));
+        }
+        Ok(tiles)
     }
 
     fn descend(
@@ -76,7 +86,8 @@ impl Planner<'_> {
         let areas: Vec<_> =
             areas.iter().filter(|(area, _)| touches(layer, tile, area)).copied().collect();
         let is_chosen = self.only.is_none_or(|only| touches(layer, tile, &only));
-        if areas.is_empty() || !is_chosen || tile.level() > self.max_level.max(TileId::ROOT_LEVEL) {
+        let is_too_deep = tile.level() > self.max_level.max(TileId::ROOT_LEVEL);
+        if areas.is_empty() || !is_chosen || is_too_deep || tiles.len() > self.limit {
             return;
         }
         let is_stored = |stack: &&Stack| stack.presence(layer, tile) != Default::default();

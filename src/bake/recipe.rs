@@ -2,10 +2,12 @@
 
 use std::path::PathBuf;
 
+use super::shard::Shard;
 use crate::error::{Error, Result};
-use crate::geo::Bounds;
+use crate::formats::Layer;
+use crate::geo::{Bounds, TileId};
 
-#[derive(Clone, Debug, clap::Args)]
+#[derive(Clone, Debug, Default, clap::Args)]
 pub(crate) struct Recipe {
     /// The planet folder to make or add to
     #[arg(short, long, value_name = "DIR")]
@@ -25,13 +27,16 @@ pub(crate) struct Recipe {
     /// Write loose tiles instead of archives
     #[arg(long)]
     pub loose: bool,
+    /// Make only part I of N, counted from 1, for `terrella merge` to join
+    #[arg(long, value_name = "I/N", conflicts_with = "loose")]
+    pub shard: Option<Shard>,
     #[command(flatten)]
     pub inputs: Inputs,
     #[command(flatten)]
     pub look: Look,
 }
 
-#[derive(Clone, Debug, clap::Args)]
+#[derive(Clone, Debug, Default, clap::Args)]
 #[group(required = true, multiple = true)]
 #[command(next_help_heading = "Inputs (later ones win)")]
 pub(crate) struct Inputs {
@@ -59,7 +64,7 @@ pub(crate) struct Inputs {
     pub labels: Vec<PathBuf>,
 }
 
-#[derive(Clone, Debug, clap::Args)]
+#[derive(Clone, Debug, Default, clap::Args)]
 #[command(next_help_heading = "Treatment")]
 pub(crate) struct Look {
     /// A regional raster fades out over this many of its outer pixels
@@ -88,7 +93,28 @@ pub(crate) struct Look {
     pub compact: bool,
 }
 
-fn numbers<T: std::str::FromStr, const N: usize>(text: &str) -> Option<[T; N]> {
+impl Recipe {
+    /// The same for all shards of a bake, wherever each keeps its inputs.
+    pub fn checksum(&self, jobs: &[(Layer, TileId)]) -> u32 {
+        let Inputs { surf, height, water, lights, clouds, cloud_colour, labels } = &self.inputs;
+        let inputs = [surf, height, water, lights, clouds, cloud_colour, labels];
+        let names = inputs.map(|paths| Vec::from_iter(paths.iter().map(|path| path.file_name())));
+        let mut crc = libdeflater::Crc::new();
+        let look =
+            Look { flat_sea: self.look.flat_sea.as_ref().map(|_| PathBuf::new()), ..self.look };
+        crc.update(format!("{names:?} {look:?} {:?} {:?}", self.bounds, self.radius).as_bytes());
+        for &(layer, tile) in jobs {
+            crc.update(
+                [layer as u32, tile.level().into(), tile.row(), tile.column()]
+                    .map(u32::to_le_bytes)
+                    .as_flattened(),
+            );
+        }
+        crc.sum()
+    }
+}
+
+pub(crate) fn numbers<T: std::str::FromStr, const N: usize>(text: &str) -> Option<[T; N]> {
     let fields = text.split(',').map(|field| field.trim().parse().ok());
     fields.collect::<Option<Vec<T>>>()?.try_into().ok()
 }

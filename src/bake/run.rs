@@ -1,31 +1,34 @@
 //! One bake from start to end.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use rayon::prelude::*;
 
-use super::config::ConfigFiles;
+use super::config::{ConfigFiles, Facts};
 use super::input::{self, Placement};
 use super::output::{Output, Storage, Written, open_folder};
 use super::pile::Pile;
 use super::plan::{DEEPEST_LEVEL, Planner};
 use super::raster::{Cache, Raster, Role};
+use super::shard::{Done, Manifest};
 use super::stored::Stored;
-use super::{Progress, Recipe, files, labels};
+use super::{Progress, Recipe, labels};
 use crate::error::{Error, Result, Warnings};
 use crate::formats::zlib::Effort;
 use crate::formats::{Layer, lab};
 use crate::geo::TileId;
 use crate::planet::Planet;
-use crate::store::paths::read_text;
 use crate::store::{Stack, TileFiles};
 use crate::world::Body;
 
 /// For the decoded pixels of all the inputs together.
-const CACHE_BYTES: usize = 384 << 20;
+pub(super) const CACHE_BYTES: usize = 384 << 20;
+/// In one layer. A whole Earth of 30 m heights has a third as many.
+const MAX_TILES: usize = 1 << 27;
 /// That of Orbiter's own Earth and Moon.
-pub(crate) const USUAL_HEIGHT_STEP_M: f64 = 0.5;
+const USUAL_HEIGHT_STEP_M: f64 = 0.5;
 
 /// Everything that making a tile needs. Each layer's module adds its methods.
 pub(super) struct Baker<'a> {
@@ -72,6 +75,7 @@ impl<'a> Baker<'a> {
         let effort = if recipe.look.compact { Effort::Greatest } else { Effort::Usual };
         let storage = if recipe.loose { Storage::Loose } else { Storage::Archives(effort) };
         let output = Output::create(&recipe.output, storage)?;
+        recipe.shard.map_or(Ok(()), |shard| shard.prepare(&recipe.output))?;
         let folder = open_folder(&recipe.output, TileFiles::Both)?;
         let ConfigFiles { name, config, .. } = ConfigFiles::of(&recipe.output);
         let own_body = config.exists().then(|| Body::read(&config, &name, warnings)).transpose()?;
@@ -117,7 +121,11 @@ impl<'a> Baker<'a> {
     fn open_inputs(&mut self) -> Result<()> {
         let Recipe { inputs, look, bounds, output, .. } = self.recipe;
         let cache = Cache::new(CACHE_BYTES, output);
-        let placement = Placement { bounds: *bounds, radius_m: self.radius_m };
+        let placement = Placement {
+            bounds: *bounds,
+            default: Some(input::WHOLE_GLOBE),
+            radius_m: self.radius_m,
+        };
         let open = |paths: &[PathBuf], role| -> Result<Vec<Raster>> {
             let sheets = input::open_all(paths, role, placement)?.into_iter();
             sheets.map(|sheet| Raster::new(sheet, role, look.blend, &cache)).collect()
@@ -149,16 +157,19 @@ impl<'a> Baker<'a> {
         Ok(())
     }
 
-    /// Each layer's tiles, from north to south with all levels together, so that each raster is
-    /// swept through once.
-    fn jobs(&self) -> Vec<(Layer, TileId)> {
-        let max_level = self.recipe.max_level.unwrap_or(DEEPEST_LEVEL);
-        let planner = Planner {
-            max_level,
+    pub fn planner(&self) -> Planner<'_> {
+        Planner {
+            max_level: self.recipe.max_level.unwrap_or(DEEPEST_LEVEL),
             only: self.recipe.only,
             folder: &self.folder,
             under: &self.under.stack,
-        };
+            limit: MAX_TILES,
+        }
+    }
+
+    /// Each layer's tiles, from north to south with all levels together, so that each raster is
+    /// swept through once.
+    fn jobs(&self) -> Result<Vec<(Layer, TileId)>> {
         let lacks_surf = !self.under.has_layer(Layer::Surf);
         let mut surface = vec![&self.surf, &self.water, &self.lights];
         if lacks_surf && self.surf.is_empty() {
@@ -171,8 +182,9 @@ impl<'a> Baker<'a> {
             (Layer::Cloud, vec![&self.clouds, &self.cloud_colours]),
         ] {
             if piles.iter().any(|pile| !pile.is_empty()) || layer == Layer::Surf && lacks_surf {
-                let mut tiles =
-                    Vec::from_iter(planner.tiles_for(layer, piles.iter().flat_map(|pile| &pile.0)));
+                let mut tiles = Vec::from_iter(
+                    self.planner().tiles_for(layer, piles.iter().flat_map(|pile| &pile.0))?,
+                );
                 let south_edge = |tile: &TileId| {
                     (tile.row() + 1) << (TileId::MAX_LEVEL - tile.level().max(TileId::ROOT_LEVEL))
                 };
@@ -180,22 +192,47 @@ impl<'a> Baker<'a> {
                 jobs.extend(tiles.into_iter().map(|tile| (layer, tile)));
             }
         }
-        jobs
+        Ok(jobs)
     }
 
-    pub fn run(&self) -> Result<Vec<Written>> {
-        let places = self.recipe.inputs.labels.iter().map(|path| labels::read(path));
-        let places: Vec<_> = places.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
-        let labels = if places.is_empty() {
-            Default::default()
+    fn run(&self) -> Result<Vec<Written>> {
+        let (jobs, shard) = (self.jobs()?, self.recipe.shard);
+        let label_kinds = if shard.is_none_or(|shard| shard.index == 1) {
+            self.bake_labels()?
         } else {
-            labels::tiles(places, &self.under)?
+            String::new()
         };
-        for (&tile, labels) in &labels {
-            self.output.put(Layer::Label, tile, lab::write(labels))?;
-        }
+        let Some(shard) = shard else {
+            self.make(&jobs)?;
+            return self.finish(&label_kinds);
+        };
+        self.make(&shard.share(&jobs))?;
+        let written = self.output.commit(&self.under.warnings)?;
+        let done = Done {
+            bake: self.recipe.checksum(&jobs),
+            tiles: written.iter().map(|written| written.tiles).sum(),
+            facts: self.facts(&label_kinds),
+        };
+        Manifest { shard, done: Some(done) }.write(&self.recipe.output).map(|()| written)
+    }
 
-        let jobs = self.jobs();
+    /// Returns the types of label that were written.
+    fn bake_labels(&self) -> Result<String> {
+        let mut places = Vec::new();
+        for path in &self.recipe.inputs.labels {
+            places.extend(labels::read(path)?);
+        }
+        let mut kinds = BTreeSet::new();
+        if !places.is_empty() {
+            for (tile, labels) in labels::tiles(places, &self.under)? {
+                kinds.extend(labels.iter().map(|label| label.kind));
+                self.output.put(Layer::Label, tile, lab::write(&labels))?;
+            }
+        }
+        Ok(kinds.into_iter().collect())
+    }
+
+    pub fn make(&self, jobs: &[(Layer, TileId)]) -> Result<()> {
         let progress = Progress::new("baking", jobs.len());
         // Bridging hands the jobs out in order, where splitting would start threads far apart.
         jobs.iter().par_bridge().try_for_each(|&(layer, tile)| {
@@ -205,26 +242,27 @@ impl<'a> Baker<'a> {
                 Layer::Cloud => self.bake_clouds(tile),
                 _ => self.bake_surface(tile),
             }
-        })?;
-        drop(progress);
+        })
+    }
 
-        let (warnings, files) = (&self.under.warnings, ConfigFiles::of(&self.recipe.output));
+    fn facts(&self, label_kinds: &str) -> Facts {
+        Facts {
+            radius_m: self.radius_m,
+            height_step_m: self.height_step_m.into(),
+            tallest_m: self.tallest_m.load(Ordering::Relaxed) as f64,
+            label_kinds: label_kinds.to_owned(),
+        }
+    }
+
+    /// Puts the tiles in the folder, with a config and a legend for them.
+    pub fn finish(&self, label_kinds: &str) -> Result<Vec<Written>> {
+        let warnings = &self.under.warnings;
         let written = self.output.commit(warnings)?;
-        let clouds = written.iter().find(|written| written.layer == Layer::Cloud);
-        // Orbiter holds a height in 16 bits.
-        let mut step_m = f64::from(self.height_step_m).min(1.0);
-        while self.tallest_m.load(Ordering::Relaxed) as f64 >= step_m * f64::from(i16::MAX) {
-            step_m *= 2.0;
-        }
-        files.write_if_absent(self.radius_m, step_m, clouds.map(|clouds| clouds.deepest_level))?;
-        if !labels.is_empty() {
-            let legend =
-                if files.legend.exists() { read_text(&files.legend)? } else { String::new() };
-            let completed = labels::completed_legend(&legend, labels.values().flatten());
-            if completed.trim_end() != legend.trim_end() {
-                files::write(&files.legend, completed.as_bytes())?;
-            }
-        }
+        ConfigFiles::of(&self.recipe.output).complete(
+            &self.facts(label_kinds),
+            &written,
+            warnings,
+        )?;
         Ok(written)
     }
 }

@@ -1,16 +1,18 @@
 //! What a planet already shows at any address, whether from a tile there or from an ancestor.
 
-use glam::{Vec3, Vec4};
+use glam::Vec4;
 
 use super::lattice::Lattice;
 use super::raster::Rect;
 use crate::error::{Result, Warnings};
-use crate::formats::dds::Dds;
+use crate::formats::bc::{self, Format};
+use crate::formats::dds::{self, Dds};
 use crate::formats::elv::{self, Elv};
-use crate::formats::rgba::{Rgba, linear_of_srgb, srgb_of_linear};
+use crate::formats::rgba::{Rgba, Srgb};
 use crate::formats::{Layer, lab};
 use crate::geo::TileId;
-use crate::store::Stack;
+use crate::planet::Planet;
+use crate::store::{Payload, Stack, TileData, TileSource};
 
 #[derive(Clone)]
 pub(crate) struct Stored {
@@ -20,14 +22,6 @@ pub(crate) struct Stored {
     /// Whether heights include Elev_mod.
     pub with_mods: bool,
     pub warnings: Warnings,
-}
-
-pub(crate) fn linear(pixel: [u8; 4]) -> Vec3 {
-    Vec3::new(linear_of_srgb(pixel[0]), linear_of_srgb(pixel[1]), linear_of_srgb(pixel[2]))
-}
-
-pub(crate) fn srgb(colour: Vec3, alpha: u8) -> [u8; 4] {
-    [srgb_of_linear(colour.x), srgb_of_linear(colour.y), srgb_of_linear(colour.z), alpha]
 }
 
 /// The tiles whose nodes, padding included, meet a window of nodes, each with the rectangle of its
@@ -50,7 +44,28 @@ pub(crate) fn tiles_under(window: &Lattice) -> Vec<(TileId, Rect)> {
         .collect()
 }
 
+/// A tile's loose file, which for a source that makes its tiles is made here.
+pub(crate) fn file_of(source: &dyn TileSource, layer: Layer, tile: TileId) -> Result<Vec<u8>> {
+    match source.read(layer, tile)? {
+        TileData(Payload::Heights(heights)) => Ok(elv::write(tile, &heights)),
+        TileData(Payload::Pixels(image)) => {
+            let format = if layer == Layer::Cloud { Format::Bc3 } else { Format::Bc1 };
+            Ok(dds::write(format, image.width, image.height, &bc::encode(format, &image)))
+        }
+        stored => stored.into_file(),
+    }
+}
+
 impl Stored {
+    pub fn of(planet: &Planet) -> Self {
+        Self {
+            stack: planet.stack().clone(),
+            height_step_m: planet.body().height_step_m,
+            with_mods: true,
+            warnings: planet.warnings().clone(),
+        }
+    }
+
     pub fn has(&self, layer: Layer, tile: TileId) -> bool {
         self.stack.presence(layer, tile).here
     }
@@ -66,8 +81,7 @@ impl Stored {
         tile: TileId,
         parse: impl Fn(Vec<u8>) -> Result<T>,
     ) -> Result<Option<T>> {
-        let found =
-            self.stack.look_up(layer, tile, |source| parse(source.read(layer, tile)?.into_file()?));
+        let found = self.stack.look_up(layer, tile, |source| parse(file_of(source, layer, tile)?));
         found.strict(&self.warnings)
     }
 
@@ -126,12 +140,16 @@ impl Stored {
         let Some(image) = load(supplier)? else { return Ok(None) };
         let side = lattice.size[0] << (tile.level() - supplier.level());
         let image = if image.width.max(image.height) > side { image.resized(side) } else { image };
+        let srgb = Srgb::tables();
+        if supplier == tile && [image.width, image.height] == lattice.size {
+            return Ok(Some(image.pixels.into_iter().map(|pixel| srgb.decode(pixel)).collect()));
+        }
         let taps = |index: i64, pixels: usize| {
             let place =
                 (((index % side as i64) as f64 + 0.5) * pixels as f64 / side as f64 - 0.5).max(0.0);
             (place as usize, place.fract() as f32)
         };
-        let texel = |x, y| value(image.pixel(x, y));
+        let texel = |x, y| srgb.decode(image.pixel(x, y));
         let sample = |[column, row]: [i64; 2]| {
             let ((x, east), (y, south)) = (taps(column, image.width), taps(row, image.height));
             let along = |y| texel(x, y).lerp(texel(x + 1, y), east);
@@ -152,15 +170,11 @@ impl Stored {
     }
 }
 
-pub(crate) fn value(pixel: [u8; 4]) -> Vec4 {
-    linear(pixel).extend(f32::from(pixel[3]) / 255.0)
-}
-
-/// The inverse of [`value`], for a square of pixels.
-pub(crate) fn picture(values: &[Vec4]) -> Rgba {
-    let pixels =
-        values.iter().map(|value| srgb(value.truncate(), (value.w * 255.0 + 0.5) as u8)).collect();
-    Rgba { width: values.len().isqrt(), height: values.len().isqrt(), pixels }
+/// A square of pixels from linear light and alpha.
+pub(crate) fn picture(values: impl Iterator<Item = Vec4>) -> Rgba {
+    let srgb = Srgb::tables();
+    let pixels: Vec<_> = values.map(|value| srgb.encode(value)).collect();
+    Rgba { width: pixels.len().isqrt(), height: pixels.len().isqrt(), pixels }
 }
 
 /// Each node comes from a tile of the window's level that holds it, if only as padding, and is

@@ -5,10 +5,10 @@ use glam::{Vec3, Vec4};
 use super::lattice::Lattice;
 use super::raster::smoothstep;
 use super::run::Baker;
-use super::stored::{linear, srgb};
+use super::stored::picture;
 use crate::error::Result;
 use crate::formats::bc::{self, Format};
-use crate::formats::rgba::Rgba;
+use crate::formats::rgba::{Rgba, Srgb};
 use crate::formats::{Layer, dds};
 use crate::geo::TileId;
 
@@ -27,7 +27,8 @@ fn dxt1(pixels: Vec<[u8; 4]>) -> Vec<u8> {
 
 impl Baker<'_> {
     pub(super) fn bake_surface(&self, tile: TileId) -> Result<()> {
-        let lattice = Lattice::pixels(tile);
+        let (lattice, srgb) = (Lattice::pixels(tile), Srgb::tables());
+        let linear = |pixel| srgb.decode(pixel).truncate();
         let mut colours = self.surf.over(&lattice, || {
             Ok(match self.under.image(Layer::Surf, tile)? {
                 Some(under) => under.into_iter().map(Vec4::truncate).collect::<Vec<_>>(),
@@ -41,8 +42,7 @@ impl Baker<'_> {
         let is_unchanged =
             self.recipe.look.sea_colour.is_none() && colours.iter().all(|colour| colour.w == 0.0);
         let unchanged = if is_unchanged { self.under.load(Layer::Surf, tile, Ok)? } else { None };
-        let encode =
-            || dxt1(colours.iter().map(|colour| srgb(colour.truncate(), u8::MAX)).collect());
+        let encode = || dxt1(picture(colours.iter().map(|colour| colour.with_w(1.0))).pixels);
         self.output.put(Layer::Surf, tile, unchanged.unwrap_or_else(encode))?;
 
         // An empty Mask is still needed to hide an older one.
@@ -65,10 +65,10 @@ impl Baker<'_> {
             .water
             .over(lattice, || Ok(under.iter().map(|under| Vec3::splat(1.0 - under.w))))?;
         let lights = self.lights.sample(lattice)?;
-        let look = &self.recipe.look;
+        let (look, srgb) = (&self.recipe.look, Srgb::tables());
         let pixel = |((water, lights), under): ((Vec4, Vec4), Vec4)| {
             let new = if look.warm_lights { warm(lights.y) } else { lights.truncate() };
-            match srgb(new + under.truncate() * (1.0 - lights.w), u8::MAX) {
+            match srgb.encode((new + under.truncate() * (1.0 - lights.w)).extend(1.0)) {
                 _ if water.x >= 0.5 => WATER,
                 [0..FAINT, 0..FAINT, 0..FAINT, _] if look.compact => DARK_LAND,
                 lit => lit,

@@ -1,6 +1,6 @@
 //! `terrella bake`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::output;
 use super::source::SourceArgs;
@@ -26,15 +26,16 @@ pub(super) struct BaseArgs {
     /// built-in Earth [default: what DIR holds]
     #[arg(long, value_name = "SOURCE", num_args = 0..)]
     base: Option<Vec<PathBuf>>,
-    /// The body to open if --base is an Orbiter root [default: Earth]
-    #[arg(long, value_name = "NAME", requires = "base")]
-    body: Option<String>,
+    /// The body, in an Orbiter root [default: Earth]
+    #[arg(long, value_name = "NAME")]
+    pub body: Option<String>,
 }
 
 impl BaseArgs {
-    pub fn open(&self) -> Result<Option<Planet>> {
+    /// The base, with an add-on over it.
+    pub fn open(&self, add_on: Option<&Path>) -> Result<Option<Planet>> {
         let open = |paths: &Vec<PathBuf>| {
-            let overlay = paths.iter().skip(1).cloned().collect();
+            let overlay = paths.iter().skip(1).cloned().chain(add_on.map(Path::to_owned)).collect();
             SourceArgs {
                 source: paths.first().cloned(),
                 body: self.body.clone(),
@@ -48,7 +49,7 @@ impl BaseArgs {
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
-    report(&bake::bake(&args.recipe, args.base.open()?.as_ref(), &Warnings::new(output::warn))?)
+    report(&bake::bake(&args.recipe, args.base.open(None)?.as_ref(), &Warnings::new(output::warn))?)
 }
 
 pub(super) fn report(written: &[Written]) -> Result<()> {

@@ -2,13 +2,18 @@
 
 mod bake;
 mod bench;
+mod check;
+mod edit;
+mod export;
 mod height;
+mod import_base_tiles;
 mod info;
+mod merge;
 mod output;
+mod pack;
 mod render;
 mod source;
-#[cfg(feature = "viewer")]
-mod view;
+mod unpack;
 mod view_args;
 
 use std::process::ExitCode;
@@ -19,21 +24,14 @@ use crate::error::Result;
 
 /// A real-time planetary terrain renderer for Orbiter-format tiles.
 #[derive(Parser)]
-#[command(name = "terrella", version, args_conflicts_with_subcommands = true)]
-#[cfg_attr(not(feature = "viewer"), command(arg_required_else_help = true))]
+#[command(name = "terrella", version)]
 struct Cli {
     #[command(subcommand)]
-    command: Option<Command>,
-    #[cfg(feature = "viewer")]
-    #[command(flatten)]
-    view: view::Args,
+    command: Command,
 }
 
 #[derive(Subcommand)]
 enum Command {
-    /// Fly around a planet in a window (the default)
-    #[cfg(feature = "viewer")]
-    View(view::Args),
     /// Wait for every tile of a view, then write one picture
     Render(render::Args),
     /// Print the height of the ground at some points
@@ -44,29 +42,44 @@ enum Command {
     Info(info::Args),
     /// Make a planet, or add to one, from pictures, elevation models and tables of places
     Bake(Box<bake::Args>),
+    /// Join the shards of a bake
+    Merge(merge::Args),
+    /// Put loose tiles into archives
+    Pack(pack::Args),
+    /// Write the tiles in archives out as loose files
+    Unpack(unpack::Args),
+    /// List the faults in a planet's tiles and config, and what to do about each
+    Check(check::Args),
+    /// Change heights, as Elev_mod tiles
+    Edit(edit::Args),
+    /// Write part of a layer as a PNG, a GeoTIFF or a Terragen terrain
+    Export(export::Args),
+    /// Turn Orbiter 2010's base tiles into Surf tiles
+    ImportBaseTiles(import_base_tiles::Args),
 }
 
 impl Command {
     fn run(self) -> Result<()> {
         match self {
-            #[cfg(feature = "viewer")]
-            Self::View(args) => view::run(&args),
             Self::Render(args) => render::run(&args),
             Self::Height(args) => height::run(&args),
             Self::Bench(args) => bench::run(&args),
             Self::Info(args) => info::run(&args),
             Self::Bake(args) => bake::run(&args),
+            Self::Merge(args) => merge::run(&args),
+            Self::Pack(args) => pack::run(&args),
+            Self::Unpack(args) => unpack::run(&args),
+            Self::Check(args) => check::run(&args),
+            Self::Edit(args) => edit::run(&args),
+            Self::Export(args) => export::run(&args),
+            Self::ImportBaseTiles(args) => import_base_tiles::run(&args),
         }
     }
 }
 
 /// Runs the program. The status is 0 on success, 1 on failure and 2 on wrong usage.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
-    let command = cli.command;
-    #[cfg(feature = "viewer")]
-    let command = command.or(Some(Command::View(cli.view)));
-    match command.map_or(Ok(()), Command::run) {
+    match Cli::parse().command.run() {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             output::note(format_args!("error: {error}"));

@@ -38,6 +38,39 @@ pub(crate) fn srgb_of_linear(linear: f32) -> u8 {
     SRGB_OF_LINEAR[((linear * LINEAR_STEPS as f32 + 0.5) as usize).min(LINEAR_STEPS)]
 }
 
+/// Converts whole pixels, for loops that should look the tables up only once. Alpha is linear.
+#[cfg(feature = "cli")]
+#[derive(Clone, Copy)]
+pub(crate) struct Srgb {
+    linear: &'static [f32; 256],
+    codes: &'static [u8],
+}
+
+#[cfg(feature = "cli")]
+impl Srgb {
+    pub fn tables() -> Self {
+        Self { linear: &LINEAR_OF_SRGB, codes: &SRGB_OF_LINEAR[..=LINEAR_STEPS] }
+    }
+
+    #[inline(always)]
+    pub fn decode(self, [red, green, blue, alpha]: [u8; 4]) -> glam::Vec4 {
+        let linear = |code: u8| self.linear[usize::from(code)];
+        let alpha = if alpha == u8::MAX { 1.0 } else { f32::from(alpha) / 255.0 };
+        glam::Vec4::new(linear(red), linear(green), linear(blue), alpha)
+    }
+
+    #[inline(always)]
+    pub fn encode(self, value: glam::Vec4) -> [u8; 4] {
+        /// Adding this leaves a number's whole part, rounded, in the low bits of the float.
+        const ROUNDER: f32 = (1 << 23) as f32;
+        let top = glam::Vec4::splat(LINEAR_STEPS as f32).with_w(255.0);
+        let rounded = (value * top).max(glam::Vec4::ZERO).min(top) + ROUNDER;
+        let [red, green, blue, alpha]: [u32; 4] = bytemuck::cast(rounded);
+        let code = |bits: u32| self.codes[usize::from(bits as u16)];
+        [code(red), code(green), code(blue), alpha as u8]
+    }
+}
+
 /// The weighted mean of four pixels.
 fn blend(taps: [([u8; 4], f32); 4]) -> [u8; 4] {
     let mean = |channel: usize, decode: fn(u8) -> f32| -> f32 {

@@ -3,11 +3,9 @@
 //! A view is drawn into its own HDR textures, and then tone-mapped into the host's target. Nothing
 //! here submits: every copy is recorded in the host's encoder, so it happens in the order of the calls.
 
-mod air;
 mod backlog;
 mod bindings;
 mod frame;
-mod glare;
 mod mips;
 mod objects;
 mod pipeline;
@@ -16,13 +14,9 @@ mod present;
 mod renderer;
 mod scene;
 mod shaders;
-mod shadows;
 mod staging;
-mod stars;
 mod target;
 mod terrain;
-mod timer;
-mod variant;
 mod view_state;
 
 pub(crate) use renderer::{Renderer, device_descriptor, device_room};

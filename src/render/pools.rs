@@ -91,7 +91,7 @@ fn new_texture(device: &Device, pool: Pool, form: ImageForm, slots: usize) -> Te
 }
 
 impl Pools {
-    pub fn new(device: &Device, budget: Budget, form: ImageForm, anisotropy_clamp: u16) -> Self {
+    pub fn new(device: &Device, budget: Budget, form: ImageForm) -> Self {
         let types = [
             TEXTURE_ARRAY,
             TEXTURE_ARRAY,
@@ -102,8 +102,7 @@ impl Pools {
             SAMPLER,
             UNFILTERED_SAMPLER,
         ];
-        let smooth =
-            wgpu::SamplerDescriptor { anisotropy_clamp, ..bindings::smooth_sampler(device) };
+        let smooth = bindings::smooth_sampler(device);
         let nodes =
             wgpu::SamplerDescriptor { label: Some("terrella.tiles.nodes"), ..Default::default() };
         Self {
@@ -121,7 +120,12 @@ impl Pools {
             samplers: [smooth, nodes].map(|descriptor| device.create_sampler(&descriptor)),
             mips: (form == ImageForm::Blocks)
                 .then(|| MipMaker::new(device, budget.tiles_in_transit)),
-            layout: bindings::layout(device, "terrella.tiles", bindings::ALL_STAGES, &types),
+            layout: bindings::layout(
+                device,
+                "terrella.tiles",
+                wgpu::ShaderStages::VERTEX_FRAGMENT,
+                &types,
+            ),
             group: None,
             staging: Staging::with_chunks(device, budget.largest_tile_bytes),
             backlog: Backlog::new(budget),

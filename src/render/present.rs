@@ -4,13 +4,11 @@ use bytemuck::{Pod, Zeroable};
 use rustc_hash::FxHashMap;
 use wgpu::{BindingResource, CommandEncoder, Device, TextureFormat};
 
-use super::bindings::{self, SAMPLER, TEXTURE, UNIFORM, new_buffer};
-use super::glare::{Glare, GlareLevels};
+use super::bindings::{self, TEXTURE, UNIFORM, new_buffer};
 use super::pipeline::{CLEAR, Draw, colour_attachment};
 use super::shaders::Module;
 use super::staging::Staging;
 use super::target::Target;
-use super::timer::PassTimer;
 use super::view_state::ViewState;
 use crate::error::Result;
 use crate::view::{Show, View};
@@ -29,14 +27,12 @@ pub(super) struct PresentState {
     buffer: wgpu::Buffer,
     held: Option<PresentUniform>,
     group: wgpu::BindGroup,
-    glare: GlareLevels,
 }
 
 pub(super) struct Present {
     device: Device,
     module: wgpu::ShaderModule,
     layout: wgpu::BindGroupLayout,
-    glare: Glare,
     /// By format, sample count and whether the scene is lit.
     pipelines: FxHashMap<(TextureFormat, u32, bool), wgpu::RenderPipeline>,
 }
@@ -50,9 +46,8 @@ impl Present {
                 device,
                 "terrella.present",
                 wgpu::ShaderStages::FRAGMENT,
-                &[UNIFORM, TEXTURE, TEXTURE, SAMPLER, UNIFORM],
+                &[UNIFORM, TEXTURE],
             ),
-            glare: Glare::new(device),
             pipelines: FxHashMap::default(),
         }
     }
@@ -61,7 +56,6 @@ impl Present {
         &mut self,
         encoder: &mut CommandEncoder,
         staging: &mut Staging,
-        timer: &mut PassTimer,
         view: &View,
         state: &mut ViewState,
         target: &Target,
@@ -73,24 +67,17 @@ impl Present {
                 size_of::<PresentUniform>(),
                 wgpu::BufferUsages::UNIFORM,
             );
-            let glare = self.glare.levels(&self.device, &state.targets.radiance);
-            let resources = [
-                buffer.as_entire_binding(),
-                BindingResource::TextureView(&state.targets.radiance),
-                BindingResource::TextureView(glare.halo()),
-                BindingResource::Sampler(&self.glare.sampler),
-                glare.exposure.as_entire_binding(),
-            ];
+            let resources =
+                [buffer.as_entire_binding(), BindingResource::TextureView(&state.targets.radiance)];
             PresentState {
                 group: bindings::group(&self.device, "terrella.present", &self.layout, &resources),
                 buffer,
                 held: None,
-                glare,
             }
         });
         let uniform = PresentUniform {
             origin: target.origin_px,
-            exposure: view.exposure_ev.map_or(0.0, |stops| stops.exp2() as f32),
+            exposure: view.exposure_ev.unwrap_or(0.0).exp2() as f32,
             padding: 0.0,
         };
         if kept.held.replace(uniform) != Some(uniform) {
@@ -98,9 +85,6 @@ impl Present {
         }
 
         let (samples, is_lit) = (target.colour.texture().sample_count(), view.show == Show::Lit);
-        if is_lit {
-            self.glare.draw(&self.device, encoder, timer, &kept.glare);
-        }
         let pipeline =
             self.pipelines.entry((target.format, samples, is_lit)).or_insert_with(|| {
                 let switches = [
@@ -125,7 +109,6 @@ impl Present {
         };
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             label: Some("terrella.present"),
-            timestamp_writes: timer.render("tone map"),
             color_attachments: &[Some(colour_attachment(target.colour, load))],
             ..Default::default()
         });

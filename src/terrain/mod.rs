@@ -4,8 +4,7 @@
 //! wants. The [`Streamer`] loads what is wanted, and [`Drawing`] turns the tree into what can be drawn
 //! now.
 
-mod casters;
-mod clouds;
+mod cloud_tree;
 mod drawing;
 mod fades;
 mod mesh;
@@ -16,10 +15,9 @@ mod skirts;
 mod streamer;
 mod survey;
 mod task;
-mod tile_tree;
 mod wants;
 
-pub(crate) use casters::{SHADOW_REACH_RAD, SHADOWS_FADE_DEG};
+pub(crate) use cloud_tree::CloudNode;
 pub(crate) use drawing::{Drawing, DrawnPatch, Surface};
 pub(crate) use mesh::PatchMesh;
 pub(crate) use ray::cast_ray;
@@ -28,4 +26,3 @@ pub(crate) use streamer::{Arrival, Plan, Streamer};
 pub(crate) use survey::Survey;
 #[cfg(feature = "cli")]
 pub(crate) use task::Task;
-pub(crate) use tile_tree::TreeNode;

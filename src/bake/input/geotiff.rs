@@ -158,21 +158,37 @@ impl Tiff {
         let index = chunk.min[1] / self.chunk_px[1] * across + chunk.min[0] / self.chunk_px[0];
         let channels = self.samples.channels;
         let (planes, per_pixel) = if self.is_planar { (channels, 1) } else { (1, self.bands) };
+        let stride = self.chunk_px[0] as usize * per_pixel;
+        let row_bytes = (stride * usize::from(self.bits)).div_ceil(8);
         let mut read = |plane: usize| -> Result<_> {
             let index = (index + plane as i64 * across * down) as usize;
             let is_stored = self.is_stored.get(index) != Some(&false);
-            Ok(is_stored.then(|| reader.read_chunk(index as u32)).transpose()?)
+            let mut chunk = DecodingResult::U8(Vec::new());
+            // With its padding a tile is read in one go. Read row by row, LZW can stop short.
+            let read = || reader.read_chunk_to_buffer(&mut chunk, index as u32, row_bytes);
+            Ok(is_stored.then(read).transpose()?.map(|()| chunk))
         };
         let planes = (0..planes).map(&mut read).collect::<Result<Vec<_>>>()?;
 
         let (mut stored, mut pixels) = (Vec::new(), Vec::new());
         let mut row = vec![self.samples.no_data.unwrap_or(0.0); chunk.width() * channels];
         for y in 0..chunk.size()[1] as usize {
+            if let [Some(DecodingResult::U8(bytes))] = &planes[..]
+                && self.bits == 8
+                && per_pixel == channels
+                && !self.is_ycbcr
+                && let Some(bytes) = bytes.get(y * stride..y * stride + row.len())
+            {
+                self.samples.convert_bytes(bytes, &mut pixels);
+                sink(&pixels)?;
+                continue;
+            }
             for (first, plane) in planes.iter().enumerate() {
                 let Some(plane) = plane else { continue };
-                self.read_row(plane, y, chunk.width() * per_pixel, &mut stored)
+                self.read_row(plane, y, stride, &mut stored)
                     .ok_or_else(|| Error::bad_data("a strip or tile is too short"))?;
                 if per_pixel == channels {
+                    stored.truncate(row.len());
                     std::mem::swap(&mut row, &mut stored);
                     continue;
                 }

@@ -29,6 +29,8 @@ pub(crate) const WHOLE_GLOBE: Bounds =
 #[derive(Clone, Copy)]
 pub(crate) struct Placement {
     pub bounds: Option<Bounds>,
+    /// For a picture, if there are no `bounds`.
+    pub default: Option<Bounds>,
     pub radius_m: f64,
 }
 
@@ -44,7 +46,7 @@ struct Opened {
 pub(crate) fn open_all(paths: &[PathBuf], role: Role, placement: Placement) -> Result<Vec<Sheet>> {
     let mut sheets: Vec<Sheet> = Vec::new();
     for path in paths {
-        let mut sheet = open(path, role, placement).map_err(|cause| cause.in_file(path))?;
+        let mut sheet = open(path, role, placement)?;
         if !sheets.last_mut().is_some_and(|last| join(last, &mut sheet)) {
             sheets.push(sheet);
         }
@@ -70,7 +72,11 @@ fn join(sheet: &mut Sheet, next: &mut Sheet) -> bool {
     true
 }
 
-fn open(path: &Path, role: Role, placement: Placement) -> Result<Sheet> {
+pub(crate) fn open(path: &Path, role: Role, placement: Placement) -> Result<Sheet> {
+    sheet(path, role, placement).map_err(|cause| cause.in_file(path))
+}
+
+fn sheet(path: &Path, role: Role, placement: Placement) -> Result<Sheet> {
     if path.is_dir() {
         return xyz::open(path, role);
     }
@@ -95,9 +101,15 @@ fn open(path: &Path, role: Role, placement: Placement) -> Result<Sheet> {
     }
     let georef = match opened.georef {
         Some(georef) => georef,
-        None => sidecar::world_file(path)?.unwrap_or_else(|| {
-            Georef::covering(placement.bounds.unwrap_or(WHOLE_GLOBE), opened.size_px)
-        }),
+        None => (sidecar::world_file(path)?)
+            .or_else(|| {
+                Some(Georef::covering(placement.bounds.or(placement.default)?, opened.size_px))
+            })
+            .ok_or_else(|| {
+                Error::bad_data(
+                    "it has no coordinates, in itself or in a .png.hdr or world file beside it",
+                )
+            })?,
     };
     let rect = Rect::new([0, 0], opened.size_px);
     let part = Part { path: path.to_owned(), rect, decoder: opened.decoder };

@@ -91,7 +91,7 @@ impl Picture {
                 let words = row.data().as_chunks().0.iter().copied().map(u16::from_be_bytes);
                 samples.convert(&words.collect::<Vec<_>>(), &mut pixels);
             } else {
-                samples.convert(row.data(), &mut pixels);
+                samples.convert_bytes(row.data(), &mut pixels);
             }
             sink(&pixels)?;
         }
@@ -129,7 +129,7 @@ impl Decoder for Picture {
             if is_wide {
                 samples.convert(bytemuck::cast_slice::<u8, u16>(row), &mut pixels);
             } else {
-                samples.convert(row, &mut pixels);
+                samples.convert_bytes(row, &mut pixels);
             }
             sink(&pixels)
         })

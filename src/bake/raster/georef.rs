@@ -148,7 +148,8 @@ impl Georef {
                 let LatLng { lat_deg, lng_deg } = self.point(edge);
                 let lng_deg =
                     if is_projected { lng_near(lng_deg, centre.lng_deg) } else { lng_deg };
-                is_sound &= lat_deg.abs() <= 90.0 + self.pixel_deg().y && lng_deg.abs() <= 720.0;
+                is_sound &=
+                    lat_deg.abs() <= 90.0 + 2.0 * self.pixel_deg().y && lng_deg.abs() <= 720.0;
                 let corner = DVec2::new(lng_deg, lat_deg);
                 (low, high) = (low.min(corner), high.max(corner));
             }

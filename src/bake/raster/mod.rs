@@ -132,8 +132,8 @@ impl Raster {
 
         let (mut hint, blend_px) = (0, f64::from(self.blend_px));
         let corner = DVec2::from(self.whole.max.map(|px| px as f64));
-        let mut weight = |place: &DVec2| {
-            if place.is_nan() || self.seamless.distance_squared(*place) > 0.0 {
+        let mut weight = |place: DVec2| {
+            if place.is_nan() || self.seamless.distance_squared(place) > 0.0 {
                 return 0.0;
             }
             match self.mosaic.depth_px(place.clamp(DVec2::ZERO, corner), &mut hint) {
@@ -142,7 +142,10 @@ impl Raster {
                 Some(depth_px) => share as f32 * smoothstep((depth_px / blend_px) as f32),
             }
         };
-        let mut weights: Vec<f32> = sampled.places.iter().map(&mut weight).collect();
+        let mut weights = match self.mosaic.has_no_border() {
+            true => vec![1.0; lattice.len()],
+            false => sampled.places.iter().map(&mut weight).collect(),
+        };
         self.mend_voids(&mut sampled, &mut weights)?;
 
         let gain = self.gain.extend(1.0);
@@ -191,15 +194,17 @@ impl Raster {
     fn halved(&self, pixels: &[Pixel], rect: &Rect, overview: u32) -> Vec<Pixel> {
         // An odd last row or column pairs with itself.
         let last = self.overview_rect(overview).max.map(|px| px - 1);
-        let mut out = Vec::with_capacity(rect.area() / 4);
+        let (mut out, mut values) = (Vec::with_capacity(rect.area() / 4), Vec::new());
+        let width = rect.width().min((last[0] + 1 - rect.min[0]) as usize);
         for y in (rect.min[1]..rect.max[1]).step_by(2) {
-            out.extend((rect.min[0]..rect.max[0]).step_by(2).map(|x| {
-                let (east, south) = ((x + 1).min(last[0]), (y + 1).min(last[1]));
-                let four = [[x, y], [east, y], [x, south], [east, south]];
-                let sum: Vec4 =
-                    four.iter().map(|&at| self.role.value(pixels[rect.offset(at)])).sum();
-                self.role.pixel(sum / 4.0)
-            }));
+            values.clear();
+            for y in [y, (y + 1).min(last[1])] {
+                self.role.decode(&pixels[rect.offset([rect.min[0], y])..][..width], &mut values);
+                values.extend_from_within(values.len() - width % 2..);
+            }
+            let (north, south) = values.as_chunks().0.split_at(values.len() / 4);
+            let mean = |([a, b], [c, d]): (&[Vec4; 2], &[Vec4; 2])| (a + b + c + d) / 4.0;
+            self.role.encode(north.iter().zip(south).map(mean), &mut out);
         }
         out
     }

@@ -72,6 +72,11 @@ impl Mosaic {
         mosaic
     }
 
+    /// Whether it covers the whole planet.
+    pub fn has_no_border(&self) -> bool {
+        self.borders.iter().all(Vec::is_empty)
+    }
+
     /// The parts that meet a rectangle, in their order.
     pub fn parts_in(&self, rect: &Rect) -> Vec<usize> {
         let first = |axis: usize| rect.min[axis].div_euclid(self.bucket_px[axis]) - 1;

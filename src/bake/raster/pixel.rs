@@ -3,7 +3,7 @@
 use glam::Vec4;
 
 use crate::formats::elv::MAX_HEIGHT_M;
-use crate::formats::rgba::{linear_of_srgb, srgb_of_linear};
+use crate::formats::rgba::Srgb;
 
 /// sRGB and coverage for a colour; otherwise the bytes of an `f32`, which is NaN in a void.
 pub(crate) type Pixel = [u8; 4];
@@ -32,29 +32,30 @@ impl Role {
         if self.is_colour() { [0; 4] } else { f32::NAN.to_ne_bytes() }
     }
 
-    /// Linear light or the scalar, premultiplied by the coverage in `w`.
-    #[inline]
-    pub fn value(self, pixel: Pixel) -> Vec4 {
+    /// Appends each pixel's linear light or scalar, premultiplied by its coverage in `w`.
+    pub fn decode(self, pixels: &[Pixel], values: &mut Vec<Vec4>) {
         if self.is_colour() {
-            let [red, green, blue] = [0, 1, 2].map(|channel| linear_of_srgb(pixel[channel]));
-            return Vec4::new(red, green, blue, 1.0) * (f32::from(pixel[3]) / 255.0);
+            let srgb = Srgb::tables();
+            values.extend(pixels.iter().map(|&pixel| match srgb.decode(pixel) {
+                opaque if pixel[3] == u8::MAX => opaque,
+                value => value.with_w(1.0) * value.w,
+            }));
+        } else {
+            values.extend(pixels.iter().map(|&pixel| match f32::from_ne_bytes(pixel) {
+                void if void.is_nan() => Vec4::ZERO,
+                scalar => Vec4::new(scalar, 0.0, 0.0, 1.0),
+            }));
         }
-        let scalar = f32::from_ne_bytes(pixel);
-        if scalar.is_nan() { Vec4::ZERO } else { Vec4::new(scalar, 0.0, 0.0, 1.0) }
     }
 
-    /// The inverse of [`Self::value`]. A scalar that is covered at all is covered fully.
-    #[inline]
-    pub fn pixel(self, value: Vec4) -> Pixel {
-        let straight = value / value.w;
-        if value.w <= 0.0 {
-            self.void()
-        } else if self.is_colour() {
-            let [red, green, blue] = straight.truncate().to_array().map(srgb_of_linear);
-            [red, green, blue, (value.w * 255.0 + 0.5) as u8]
-        } else {
-            straight.x.to_ne_bytes()
-        }
+    /// The inverse of [`Self::decode`]. A scalar that is covered at all is covered fully.
+    pub fn encode(self, values: impl Iterator<Item = Vec4>, pixels: &mut Vec<Pixel>) {
+        let srgb = Srgb::tables();
+        pixels.extend(values.map(|value| match value / value.w {
+            _ if value.w <= 0.0 => self.void(),
+            straight if self.is_colour() => srgb.encode(straight.with_w(value.w)),
+            straight => straight.x.to_ne_bytes(),
+        }));
     }
 }
 
@@ -78,6 +79,18 @@ impl Samples {
         Self { role, channels, white, no_data: None, to_metres: [1.0, 0.0], packed_heights: false }
     }
 
+    /// As [`Self::convert`], but much faster for plain 8-bit colour.
+    pub fn convert_bytes(&self, row: &[u8], out: &mut Vec<Pixel>) {
+        if self.role.is_colour() && self.channels == 3 && self.no_data.is_none() {
+            out.clear();
+            out.extend(
+                row.as_chunks().0.iter().map(|&[red, green, blue]| [red, green, blue, u8::MAX]),
+            );
+        } else {
+            self.convert(row, out);
+        }
+    }
+
     pub fn convert<T: Copy + Into<f32>>(&self, row: &[T], out: &mut Vec<Pixel>) {
         out.clear();
         let white = self.white;
@@ -98,7 +111,7 @@ impl Samples {
         out.extend(row.as_chunks().0.iter().map(|pixel| self.pixel(rgba(pixel.map(T::into)))));
     }
 
-    #[inline]
+    #[inline(always)]
     fn pixel(&self, rgba @ [red, green, blue, alpha]: [f32; 4]) -> Pixel {
         if red.is_nan() || self.no_data.is_some_and(|void| [red, green, blue] == [void; 3]) {
             return self.role.void();

@@ -1,5 +1,6 @@
 //! Filtering a raster at the points of a lattice.
 
+use std::collections::VecDeque;
 use std::f32::consts::PI;
 use std::ops::Range;
 
@@ -12,6 +13,8 @@ use crate::geo::LatLng;
 
 /// Bounds the work where a raster's pixels are far finer one way than the other.
 const MAX_STRETCH: f64 = 32.0;
+/// With fewer pixels than this between points, Lanczos ripples would be large enough to see.
+const MAGNIFIED: f64 = 0.75;
 /// The projection is worked out at every so many points, and interpolated between them, once
 /// points are closer than [`NEARLY_FLAT_DEG`]. That is right to a twentieth of a point.
 const CONTROL_SPACING: i64 = 16;
@@ -20,18 +23,42 @@ const NEARLY_FLAT_DEG: f64 = 0.05;
 pub(super) struct Sampled {
     /// Premultiplied by coverage.
     pub values: Vec<Vec4>,
-    /// Where each point lies in the raster, in pixels; NaN if far outside.
-    pub places: Vec<DVec2>,
+    pub places: Places,
     /// The pixels from one point to the next.
     pub stride_px: DVec2,
     pub overview: u32,
+}
+
+/// Where each point lies in the raster, in pixels; NaN if far outside.
+pub(super) enum Places {
+    Grid { xs: Vec<f64>, ys: Vec<f64> },
+    Each(Vec<DVec2>),
+}
+
+impl Places {
+    pub fn at(&self, point: usize) -> DVec2 {
+        match self {
+            Self::Grid { xs, ys } => DVec2::new(xs[point % xs.len()], ys[point / xs.len()]),
+            Self::Each(places) => places[point],
+        }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = DVec2> {
+        let (xs, ys, each): (&[f64], &[f64], &[DVec2]) = match self {
+            Self::Grid { xs, ys } => (xs, ys, &[]),
+            Self::Each(places) => (&[], &[], places),
+        };
+        ys.iter()
+            .flat_map(move |&y| xs.iter().map(move |&x| DVec2::new(x, y)))
+            .chain(each.iter().copied())
+    }
 }
 
 #[derive(Clone, Copy)]
 enum Kernel {
     /// For colours, which it keeps sharp through a change of scale near 1:1.
     Lanczos3,
-    /// For heights, where longer ripples would show in the shading.
+    /// For heights and for magnifying, where longer ripples would show.
     CatmullRom,
 }
 
@@ -62,7 +89,7 @@ impl Kernel {
 
 /// The weighted sum, but never less than the least value: an undershoot would dig a moat along a
 /// coast and draw a black line round snow.
-#[inline]
+#[inline(always)]
 fn filter(values: impl Iterator<Item = Vec4>, weights: &[f32]) -> Vec4 {
     let (mut sum, mut least) = (Vec4::ZERO, Vec4::INFINITY);
     for (value, &weight) in values.zip(weights) {
@@ -134,20 +161,22 @@ impl Raster {
         }
         let stride_px = DVec2::from(lattice.step_deg()) / self.georef.pixel_deg();
         let overview = (stride_px.min_element().log2().floor() as u32).min(self.last_overview());
-        let mut sampled = Sampled { values: Vec::new(), places: Vec::new(), stride_px, overview };
+        let mut sampled =
+            Sampled { values: Vec::new(), places: Places::Each(Vec::new()), stride_px, overview };
         if self.georef.is_separable() {
             self.filter_rows_then_columns(lattice, &mut sampled)?;
         } else {
             // Far from its own ground a projection gives nonsense, which may land in the raster.
             let spacing = if lattice.step_deg()[0] < NEARLY_FLAT_DEG { CONTROL_SPACING } else { 1 };
             let (has_lat, own_lng) = is_near((spacing + 1) as f64 * lattice.step_deg()[0]);
-            sampled.places = interpolated(lattice, spacing, |point| match own_lng(point.lng_deg) {
+            let places = interpolated(lattice, spacing, |point| match own_lng(point.lng_deg) {
                 Some(lng_deg) if has_lat(point.lat_deg) => {
                     self.georef.pixel(LatLng { lng_deg, ..point })
                 }
                 _ => DVec2::NAN,
             });
-            self.filter_each_point(&mut sampled)?;
+            sampled.values = self.filter_each_point(&places, &sampled)?;
+            sampled.places = Places::Each(places);
         }
         Ok(Some(sampled))
     }
@@ -163,7 +192,11 @@ impl Raster {
         let (overview, shrink) = (sampled.overview, f64::from(sampled.overview).exp2());
         let [width, height] = self.overview_rect(overview).max;
         let kernel =
-            if self.role == super::Role::Height { Kernel::CatmullRom } else { Kernel::Lanczos3 };
+            if self.role == super::Role::Height || sampled.stride_px.max_element() < MAGNIFIED {
+                Kernel::CatmullRom
+            } else {
+                Kernel::Lanczos3
+            };
         let period = self.period_px.map(|px| ((px - 1) >> overview) + 1);
         let across = xs
             .iter()
@@ -188,38 +221,47 @@ impl Raster {
         });
         let runs = runs.collect::<Result<Vec<_>>>()?;
 
-        let (mut source, mut rows) = (Vec::new(), Vec::with_capacity(down.pixels.len() * xs.len()));
-        for &y in &down.pixels {
-            source.clear();
-            for (run, rect, pixels) in &runs {
-                source.extend(run.iter().map(|&x| self.role.value(pixels[rect.offset([x, y])])));
-            }
-            rows.extend(
-                across
-                    .filters()
-                    .map(|(first, weights)| filter(source[first..].iter().copied(), weights)),
-            );
-        }
+        // Only the rows that one output row needs are kept, filtered across, so they stay in cache.
+        let (mut gathered, mut source) = (Vec::new(), Vec::new());
+        let (mut rows, mut first_row) = (VecDeque::<Vec<Vec4>>::new(), 0);
         sampled.values.reserve(lattice.len());
-        sampled.places.reserve(lattice.len());
-        for ((first, weights), &y) in down.filters().zip(&ys) {
-            let column = |x: usize| rows[first * xs.len() + x..].iter().step_by(xs.len()).copied();
-            sampled.values.extend((0..xs.len()).map(|x| filter(column(x), weights)));
-            sampled.places.extend(xs.iter().map(|&x| DVec2::new(x, y)));
+        for (first, weights) in down.filters() {
+            if !(first_row..=first_row + rows.len()).contains(&first) {
+                rows.clear();
+                first_row = first;
+            }
+            rows.drain(..first - std::mem::replace(&mut first_row, first));
+            while rows.len() < weights.len() {
+                let y = down.pixels[first + rows.len()];
+                gathered.clear();
+                for (run, rect, pixels) in &runs {
+                    let row = &pixels[rect.offset([rect.min[0], y])..];
+                    gathered.extend(run.iter().map(|x| row[(x - rect.min[0]) as usize]));
+                }
+                source.clear();
+                self.role.decode(&gathered, &mut source);
+                let along =
+                    |(first, weights): (usize, _)| filter(source[first..].iter().copied(), weights);
+                rows.push_back(across.filters().map(along).collect());
+            }
+            let rows = rows.make_contiguous();
+            sampled
+                .values
+                .extend((0..xs.len()).map(|x| filter(rows.iter().map(|row| row[x]), weights)));
         }
+        sampled.places = Places::Grid { xs, ys };
         Ok(())
     }
 
-    fn filter_each_point(&self, sampled: &mut Sampled) -> Result<()> {
+    fn filter_each_point(&self, places: &[DVec2], sampled: &Sampled) -> Result<Vec<Vec4>> {
         let shrink = f64::from(sampled.overview).exp2();
         let stride = (sampled.stride_px / shrink).min(DVec2::splat(MAX_STRETCH));
         let is_inside =
             |place: &DVec2| !place.is_nan() && self.whole.distance_squared(*place) == 0.0;
-        let inside = sampled.places.iter().copied().filter(is_inside);
+        let inside = places.iter().copied().filter(is_inside);
         let reach = (2.0 * stride.max_element()).ceil() as i64 + 2;
         let Some(window) = self.window_round(sampled.overview, inside, reach)? else {
-            sampled.values = vec![Vec4::ZERO; sampled.places.len()];
-            return Ok(());
+            return Ok(vec![Vec4::ZERO; places.len()]);
         };
         let (mut across, mut down) = (Vec::new(), Vec::new());
         let mut value = |place: &DVec2| {
@@ -232,8 +274,7 @@ impl Raster {
             let ys = Kernel::CatmullRom.taps(place.y / shrink, stride.y, &mut down);
             filter(ys.map(|y| filter(xs.clone().map(|x| window.at([x, y])), &across)), &down)
         };
-        sampled.values = sampled.places.iter().map(&mut value).collect();
-        Ok(())
+        Ok(places.iter().map(&mut value).collect())
     }
 
     /// The part of an overview that lies within `reach` of its pixels from some places.
@@ -251,8 +292,9 @@ impl Raster {
         else {
             return Ok(None);
         };
-        let values = self.window(overview, &rect)?.into_iter().map(|pixel| self.role.value(pixel));
-        Ok(Some(Window { rect, values: values.collect() }))
+        let mut values = Vec::new();
+        self.role.decode(&self.window(overview, &rect)?, &mut values);
+        Ok(Some(Window { rect, values }))
     }
 }
 

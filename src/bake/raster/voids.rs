@@ -66,11 +66,11 @@ impl Raster {
         mut visit: impl FnMut(usize, Vec4),
     ) -> Result<()> {
         let overview = overview.min(self.last_overview());
-        let places = points.iter().map(|&point| sampled.places[point]);
+        let places = points.iter().map(|&point| sampled.places.at(point));
         if let Some(window) = self.window_round(overview, places, 2)? {
             let shrink = f64::from(overview).exp2();
             for &point in points {
-                visit(point, bilinear(&window, sampled.places[point] / shrink));
+                visit(point, bilinear(&window, sampled.places.at(point) / shrink));
             }
         }
         Ok(())

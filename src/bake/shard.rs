@@ -1,0 +1,170 @@
+//! One bake in independent parts, and joining them.
+//!
+//! Every tile is made from the inputs alone, so a shard is simply a run of the bake's list of tiles.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use super::config::{ConfigFiles, Facts};
+use super::output::{Output, Storage, Written, open_folder, read_stored};
+use super::{Progress, files};
+use crate::error::{Error, ErrorKind, Result, Warnings};
+use crate::formats::Layer;
+use crate::geo::TileId;
+use crate::store::TileFiles;
+use crate::store::paths::read_text;
+
+/// Written last, so its presence says that the shard is complete.
+const MANIFEST: &str = "shard.json";
+
+/// Part `index` of `count`, counted from 1.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Shard {
+    pub index: u32,
+    count: u32,
+}
+
+impl FromStr for Shard {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let parse = |(index, count): (&str, &str)| {
+            Some(Self { index: index.parse().ok()?, count: count.parse().ok()? })
+        };
+        let shard = text
+            .split_once('/')
+            .and_then(parse)
+            .filter(|shard| (1..=shard.count).contains(&shard.index));
+        shard.ok_or_else(|| Error::invalid("expected I/N with I from 1 to N, such as 3/8"))
+    }
+}
+
+impl fmt::Display for Shard {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}", self.index, self.count)
+    }
+}
+
+impl Shard {
+    /// Its band of latitude in each layer, from jobs that are in order of layer and then latitude.
+    pub(super) fn share(self, jobs: &[(Layer, TileId)]) -> Vec<(Layer, TileId)> {
+        let band = |jobs: &[(Layer, TileId)]| {
+            let edge = |index: u32| {
+                (jobs.len() as u64 * u64::from(index) / u64::from(self.count)) as usize
+            };
+            jobs[edge(self.index - 1)..edge(self.index)].to_vec()
+        };
+        jobs.chunk_by(|one, next| one.0 == next.0).flat_map(band).collect()
+    }
+
+    /// Refuses a folder that holds anything but an earlier attempt at this shard, and clears that.
+    pub(super) fn prepare(self, folder: &Path) -> Result<()> {
+        let is_retry = Manifest::read(folder).is_ok_and(|manifest| manifest.shard == self);
+        let stack = open_folder(folder, TileFiles::Both)?;
+        if !is_retry && stack.sources().next().is_some() {
+            let fault = format!(
+                "it holds tiles that are not shard {self}; each shard needs a folder of its own"
+            );
+            return Err(Error::invalid(fault).in_file(folder));
+        }
+        Manifest { shard: self, done: None }.write(folder)?;
+        for layer in Layer::ALL {
+            let path = folder.join(layer.archive_path());
+            if path.exists() {
+                std::fs::remove_file(&path).map_err(|cause| Error::io(&path, cause))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+#[derive(serde::Serialize, serde::Deserialize)]
+pub(super) struct Manifest {
+    pub shard: Shard,
+    pub done: Option<Done>,
+}
+
+#[derive(serde::Serialize, serde::Deserialize)]
+pub(super) struct Done {
+    /// A checksum of the options and of the whole list of tiles, which all shards of a bake share.
+    pub bake: u32,
+    pub tiles: usize,
+    pub facts: Facts,
+}
+
+impl Manifest {
+    fn read(folder: &Path) -> Result<Self> {
+        let path = folder.join(MANIFEST);
+        serde_json::from_str(&read_text(&path)?)
+            .map_err(|cause| Error::bad_data(cause).in_file(&path))
+    }
+
+    pub fn write(&self, folder: &Path) -> Result<()> {
+        files::write(&folder.join(MANIFEST), &serde_json::to_vec(self).map_err(Error::invalid)?)
+    }
+}
+
+/// Adds the tiles of all the shards of one bake to a planet folder.
+pub(crate) fn merge(
+    folders: &[PathBuf],
+    target: &Path,
+    storage: Storage,
+    warnings: &Warnings,
+) -> Result<Vec<Written>> {
+    let mut shards = BTreeMap::new();
+    let mut first: Option<(&Path, u32, u32)> = None;
+    for folder in folders {
+        // A shard that failed is reported by its number, below.
+        let Ok(Manifest { shard, done: Some(done) }) = Manifest::read(folder) else {
+            warnings.report(Error::bad_data("it holds no finished shard").in_file(folder));
+            continue;
+        };
+        let (model, count, bake) = *first.get_or_insert((folder, shard.count, done.bake));
+        if (count, bake) != (shard.count, done.bake) {
+            let fault = format!("shard {shard} is of another bake than {}", model.display());
+            return Err(Error::invalid(fault).in_file(folder));
+        }
+        shards.insert(shard.index, (folder, done));
+    }
+    let (_, count, _) =
+        first.ok_or_else(|| Error::new(ErrorKind::NotFound, "there are no shards to merge"))?;
+    let missing = (1..=count).filter(|index| !shards.contains_key(index));
+    let named: Vec<String> =
+        missing.take(20).map(|index| Shard { index, count }.to_string()).collect();
+    if !named.is_empty() {
+        let fault = format!(
+            "{} of {count} shards are missing: {}",
+            count as usize - shards.len(),
+            named.join(", ")
+        );
+        return Err(Error::new(ErrorKind::NotFound, fault));
+    }
+
+    let output = Output::create(target, storage)?;
+    let progress = Progress::new("merging", shards.values().map(|(_, done)| done.tiles).sum());
+    let mut facts: Option<Facts> = None;
+    for (folder, done) in shards.into_values() {
+        let (stack, mut found) = (open_folder(folder, TileFiles::Archives)?, 0);
+        for layer in Layer::ALL {
+            for tile in stack.tiles(layer)? {
+                output.put_stored(layer, tile, read_stored(&stack, layer, tile)?)?;
+                progress.advance();
+                found += 1;
+            }
+        }
+        if found != done.tiles {
+            return Err(Error::bad_data(format_args!(
+                "it holds {found} of its {} tiles",
+                done.tiles
+            ))
+            .in_file(folder));
+        }
+        facts = Some(facts.map_or_else(|| done.facts.clone(), |facts| facts.joined(&done.facts)));
+    }
+    drop(progress);
+    let written = output.commit(warnings)?;
+    facts.map_or(Ok(()), |facts| ConfigFiles::of(target).complete(&facts, &written, warnings))?;
+    Ok(written)
+}

@@ -1,0 +1,77 @@
+//! `terrella check`.
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use serde::Serialize;
+
+use super::output;
+use super::source::SourceArgs;
+use crate::bake::check::{Finding, Severity, check};
+use crate::world::locate;
+use crate::{Error, ErrorKind, Result};
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  terrella check Textures/Mars\n  terrella check Orbiter --overlay MyAddOn --json"
+)]
+pub(super) struct Args {
+    #[command(flatten)]
+    source: SourceArgs,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Serialize)]
+struct Report {
+    errors: usize,
+    warnings: usize,
+    findings: Vec<Finding>,
+}
+
+/// A fault that was met in opening the planet.
+fn finding(fault: &Error) -> Finding {
+    if fault.kind() != ErrorKind::NotFound && fault.to_string().to_lowercase().contains(".tree: ") {
+        Finding::error(
+            "broken-archive",
+            fault,
+            "Fetch the archive again, or delete it and pack loose tiles.",
+        )
+    } else {
+        Finding::warning(
+            "config",
+            fault,
+            "Add or correct it, unless this is an add-on that relies on its planet's.",
+        )
+    }
+}
+
+pub(super) fn run(args: &Args) -> Result<()> {
+    let on_opening = Arc::new(Mutex::new(Vec::new()));
+    let sink = on_opening.clone();
+    let planet =
+        args.source.builder().on_warning(move |fault| sink.lock().push(finding(fault))).build();
+    let mut findings = std::mem::take(&mut *on_opening.lock());
+    match planet {
+        Ok(planet) => {
+            let body = args.source.body.as_deref().unwrap_or("Earth");
+            let location = args.source.source.as_ref().and_then(|path| locate(path, body).ok());
+            findings.extend(check(&planet, location.as_ref()));
+        }
+        Err(fault) if finding(&fault).severity == Severity::Error => findings.push(finding(&fault)),
+        Err(fault) => return Err(fault),
+    }
+    let errors = findings.iter().filter(|finding| finding.severity == Severity::Error).count();
+    let report = Report { errors, warnings: findings.len() - errors, findings };
+    if args.json {
+        output::print_json(&report)?;
+    } else {
+        report.findings.iter().try_for_each(output::print)?;
+        output::print(format_args!("errors: {errors}, warnings: {}", report.warnings))?;
+    }
+    match report.findings.iter().find(|finding| finding.severity == Severity::Error) {
+        Some(first) => Err(Error::bad_data(first.subject())),
+        None => Ok(()),
+    }
+}
