@@ -4,7 +4,6 @@ mod embed;
 mod files;
 mod ground;
 mod heights;
+mod scenery;
 mod support;
 mod texels;
-#[cfg(all(feature = "viewer", target_os = "linux"))]
-mod viewer;

@@ -7,4 +7,4 @@ pub mod synthetic;
 pub mod tile_files;
 
 pub use data::shared;
-pub use program::terrella;
+pub use program::{Program, terrella};
