@@ -1,5 +1,6 @@
 //! A planet on a GPU: the loop of update and render.
 
+mod foresight;
 mod offscreen;
 mod options;
 mod stats;
@@ -15,6 +16,7 @@ pub(crate) use offscreen::{open_device, read_texture};
 pub use options::Options;
 pub use stats::Stats;
 
+use self::foresight::Foresight;
 use crate::error::{Error, ErrorKind, Result};
 use crate::geo::LatLng;
 use crate::object::Object;
@@ -35,6 +37,7 @@ pub struct Globe {
     queue: wgpu::Queue,
     streamer: Streamer,
     renderer: Renderer,
+    foresight: Foresight,
     blend_time: Duration,
     last_update: Instant,
     /// Once the device has failed, every call says so.
@@ -100,6 +103,7 @@ impl Globe {
                 options.worker_count()?,
             )?,
             renderer: Renderer::new(device, body.clone(), budget, room.form, quality),
+            foresight: Foresight::default(),
             blend_time: options.blend_time,
             last_update: Instant::now(),
             failure: None,
@@ -127,7 +131,8 @@ impl Globe {
 
     /// Uploads the tiles that have arrived, chooses each view's patches and asks for what they lack.
     ///
-    /// The views share the workers and the memory. Keep them in the same order from frame to frame.
+    /// The views share the workers and the memory. Keep them in the same order from frame to frame:
+    /// for a camera that moves steadily, it also loads what will be seen a few updates on.
     pub fn update(&mut self, encoder: &mut wgpu::CommandEncoder, views: &[View]) -> Result<()> {
         /// A blend that starts after a pause must not be over in its first frame.
         const LONGEST_FIRST_STEP: Duration = Duration::from_millis(20);
@@ -135,6 +140,7 @@ impl Globe {
         let passed = now - std::mem::replace(&mut self.last_update, now);
         let passed =
             if self.streamer.is_blending() { passed } else { passed.min(LONGEST_FIRST_STEP) };
+        self.streamer.look_ahead(&self.foresight.after(views));
         self.advance(
             encoder,
             views,
@@ -218,6 +224,7 @@ impl Globe {
     pub fn settle(&mut self, views: &[View], timeout: Duration) -> Result<()> {
         let start = Instant::now();
         let mut last_submission = None;
+        self.streamer.look_ahead(self.foresight.at_rest());
         loop {
             let mut encoder = self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor {
                 label: Some("terrella.settle"),
@@ -246,6 +253,7 @@ impl Globe {
     /// The list stands until the next call.
     pub fn prefetch(&mut self, views: &[View]) -> Result<()> {
         self.check(views)?;
+        self.foresight.named = views.to_vec();
         self.streamer.look_ahead(views);
         Ok(())
     }
