@@ -15,10 +15,11 @@ pub(crate) struct Rig {
     pub(super) globe: Globe,
 }
 
-/// Whether a frame's drawing goes to the GPU. Its uploads always do.
+/// What becomes of a frame's drawing once it has been recorded.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Drawing {
     Submitted,
+    /// Thrown away, with the uploads submitted apart.
     Discarded,
 }
 

@@ -1,17 +1,19 @@
 //! The flight's path: a dive from orbit, then a low run eastward over the planet's finest tiles.
 
+use std::f64::consts::PI;
+
 use super::tiles::{Load, stored_tiles};
 use crate::{Interpolation, LatLng, Layer, Planet, Pose, Result};
 
 const DIVE_FRAMES: usize = 240;
 const RUN_FRAMES: usize = 360;
 /// Lengths are parts of the radius, so that any body gets the same flight. On Earth it starts
-/// 6,371 km up, and the run is 1 km above the ground at 10 km/s.
-const START_HEIGHT: f64 = 1.0;
+/// with the whole globe in sight, and the run is 1 km above the ground at 10 km/s.
+const START_HEIGHT: f64 = 2.2;
 const RUN_HEIGHT: f64 = 1.0 / 6371.0;
 const RUN_LENGTH: f64 = 60.0 / 6371.0;
 /// The dive closes in on the start of the run from this far west for each metre of height.
-const DIVE_SLANT: f64 = 0.5;
+const DIVE_SLANT: f64 = 0.25;
 const RUN_PITCH_DEG: f64 = -10.0;
 /// The camera clears the highest ground within so many frames, and takes as many to climb to it.
 const CLIMB_FRAMES: usize = 15;
@@ -37,9 +39,9 @@ pub(super) fn route(planet: &Planet) -> Result<Vec<Pose>> {
         Pose::new(over.lat_deg, over.lng_deg, floor_m + height * planet.radius_m())
             .facing(90.0, pitch_deg)
     };
-    // The height falls by the same factor in each frame, so each level of detail gets the same time.
+    // The dive starts from rest. It goes by the logarithm of height, as levels of detail do.
     let dive = (0..DIVE_FRAMES).map(|frame| {
-        let progress = frame as f64 / DIVE_FRAMES as f64;
+        let progress = (1.0 - (PI * frame as f64 / DIVE_FRAMES as f64).cos()) / 2.0;
         let height = START_HEIGHT * (RUN_HEIGHT / START_HEIGHT).powf(progress);
         let pitch_deg = -90.0 + (90.0 + RUN_PITCH_DEG) * progress;
         pose(east_of_start(DIVE_SLANT * (RUN_HEIGHT - height)), floor_m[0], height, pitch_deg)

@@ -17,6 +17,7 @@ const DRAWING_TIME: Duration = Duration::from_millis(500);
 #[derive(Serialize)]
 pub(crate) struct ViewFigures {
     pub(super) name: String,
+    adapter: String,
     /// The median of the rounds.
     pub(super) settle_ms: f64,
     pub(super) tiles_loaded: u64,
@@ -65,6 +66,7 @@ impl ViewFigures {
         }
         Ok(Self {
             name: name.clone(),
+            adapter: rig.adapter(),
             settle_ms: settle.median(),
             tiles_loaded: stats.tiles_loaded,
             patches: stats.patches,
