@@ -1,5 +1,7 @@
 //! Every integration test, in one binary, because each binary takes long to link.
 
+mod bench;
+mod budget;
 mod embed;
 mod files;
 mod ground;

@@ -1,6 +1,6 @@
 //! terrella inside someone else's program.
 
-mod host;
+pub mod host;
 mod objects;
 mod targets;
 mod views;
