@@ -20,6 +20,8 @@ mod terrain;
 #[path = "../tests/suite/support/data.rs"]
 mod test_data;
 mod view;
+#[cfg(feature = "viewer")]
+mod viewer;
 mod world;
 
 // Not part of the API: `benches/loader.rs` is its only user.

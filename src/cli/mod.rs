@@ -14,6 +14,8 @@ mod pack;
 mod render;
 mod source;
 mod unpack;
+#[cfg(feature = "viewer")]
+mod view;
 mod view_args;
 
 use std::process::ExitCode;
@@ -24,14 +26,21 @@ use crate::error::Result;
 
 /// A real-time planetary terrain renderer for Orbiter-format tiles.
 #[derive(Parser)]
-#[command(name = "terrella", version)]
+#[command(name = "terrella", version, args_conflicts_with_subcommands = true)]
+#[cfg_attr(not(feature = "viewer"), command(arg_required_else_help = true))]
 struct Cli {
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
+    #[cfg(feature = "viewer")]
+    #[command(flatten)]
+    view: view::Args,
 }
 
 #[derive(Subcommand)]
 enum Command {
+    /// Fly around a planet in a window (the default)
+    #[cfg(feature = "viewer")]
+    View(view::Args),
     /// Wait for every tile of a view, then write one picture
     Render(render::Args),
     /// Print the height of the ground at some points
@@ -61,6 +70,8 @@ enum Command {
 impl Command {
     fn run(self) -> Result<()> {
         match self {
+            #[cfg(feature = "viewer")]
+            Self::View(args) => view::run(&args),
             Self::Render(args) => render::run(&args),
             Self::Height(args) => height::run(&args),
             Self::Bench(args) => bench::run(&args),
@@ -79,7 +90,11 @@ impl Command {
 
 /// Runs the program. The status is 0 on success, 1 on failure and 2 on wrong usage.
 pub fn main() -> ExitCode {
-    match Cli::parse().command.run() {
+    let cli = Cli::parse();
+    let command = cli.command;
+    #[cfg(feature = "viewer")]
+    let command = command.or(Some(Command::View(cli.view)));
+    match command.map_or(Ok(()), Command::run) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             output::note(format_args!("error: {error}"));

@@ -9,3 +9,5 @@ mod heights;
 mod scenery;
 mod support;
 mod texels;
+#[cfg(all(feature = "viewer", target_os = "linux"))]
+mod viewer;

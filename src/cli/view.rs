@@ -1,0 +1,162 @@
+//! `terrella view`, the default command.
+
+use std::fs::File;
+use std::io::ErrorKind;
+use std::path::Path;
+
+use clap::ValueEnum;
+
+use super::output;
+use super::render::write_png;
+use super::source::{SourceArgs, Tiles};
+use super::view_args::{ViewArgs, picture_size};
+use crate::viewer::{self, Launch, Shell};
+use crate::{Effect, Error, Planet, Pose, Result, Show, View};
+
+#[derive(Clone, clap::Args)]
+#[group(id = "viewer")]
+pub(super) struct Args {
+    #[command(flatten)]
+    source: SourceArgs,
+    /// The window's size, before the display's scale factor
+    #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = picture_size)]
+    size: [u32; 2],
+    #[command(flatten)]
+    view: ViewArgs,
+}
+
+pub(super) fn run(args: &Args) -> Result<()> {
+    /// Larger than any display, and within what every window system can count.
+    const WIDEST_WINDOW: u32 = 8192;
+    let planet = args.source.open()?;
+    viewer::run(Launch {
+        pose: args.view.pose(&planet),
+        view: args.view.view(&planet, args.size),
+        options: args.view.drawing.options(),
+        window_size: args.size.map(|side| side.min(WIDEST_WINDOW)),
+        shell: Box::new(args.clone()),
+        planet,
+    })
+}
+
+impl Shell for Args {
+    fn open(&mut self, path: &Path) -> Result<Planet> {
+        let source = SourceArgs {
+            source: Some(path.to_owned()),
+            overlay: Vec::new(),
+            ..self.source.clone()
+        };
+        let planet = source.open()?;
+        self.source = source;
+        Ok(planet)
+    }
+
+    fn home(&self, planet: &Planet, view: &View) -> Pose {
+        let (time, sun) = (view.time, view.sun);
+        ViewArgs { at: None, heading: 0.0, pitch: -90.0, time, sun, ..self.view.clone() }
+            .pose(planet)
+    }
+
+    fn credits(&self) -> Option<&'static str> {
+        let earth =
+            "NASA Blue Marble and Earth Observatory, GEBCO, NOAA GLOBE, NCAR, Natural Earth";
+        self.source.source.is_none().then_some(earth)
+    }
+
+    fn command_line(&self, pose: Pose, view: &View) -> String {
+        let mut words = vec!["terrella view".to_owned()];
+        words.extend(self.source.source.as_deref().map(quoted_path));
+        let options = self.source_options().into_iter().chain(self.view_options(pose, view));
+        words.extend(options.filter_map(|(name, value)| Some(format!("--{name} {}", value?))));
+        let line = words.join(" ");
+        // The clipboard has it too, so a closed output is no reason to stop.
+        output::print(&line).ok();
+        line
+    }
+
+    fn save_picture(&self, size_px: [u32; 2], rgba: &[u8]) -> Result<String> {
+        let mut number = 1;
+        let name = loop {
+            let name = format!("terrella-{number:03}.png");
+            match File::create_new(&name) {
+                Ok(_) => break name,
+                Err(cause) if cause.kind() == ErrorKind::AlreadyExists => number += 1,
+                Err(cause) => return Err(Error::io(Path::new(&name), cause)),
+            }
+        };
+        write_png(Path::new(&name), size_px, rgba)?;
+        output::print(&name).ok();
+        Ok(name)
+    }
+}
+
+/// An option's name, and its value unless that is the default.
+type Setting = (&'static str, Option<String>);
+
+impl Args {
+    fn source_options(&self) -> Vec<Setting> {
+        let SourceArgs { body, overlay, tiles, .. } = &self.source;
+        let mut options = vec![
+            ("body", body.as_deref().map(quoted)),
+            ("tiles", (*tiles != Tiles::Both).then(|| value_name(tiles)).flatten()),
+        ];
+        options.extend(overlay.iter().map(|path| ("overlay", Some(quoted_path(path)))));
+        options
+    }
+
+    fn view_options(&self, pose: Pose, view: &View) -> Vec<Setting> {
+        let usual = View::new(view.camera, view.size_px);
+        let unless = |text: String, default: &str| (text != default).then_some(text);
+        // To a millimetre, which from 2 m up is half a pixel.
+        let at = [(pose.over.lat_deg, 8), (pose.over.lng_deg, 8), (pose.altitude_m, 3)];
+        let off = Effect::ALL.iter().filter(|&&effect| !view.effects.contains(effect));
+        let show = match view.show {
+            Show::Lit => None,
+            Show::Albedo => Some("albedo"),
+            Show::Levels => Some("levels"),
+            Show::Wireframe => Some("wireframe"),
+        };
+        vec![
+            ("at", Some(at.map(|(value, places)| decimal(value, places)).join(","))),
+            ("heading", unless(decimal(pose.heading_deg, 3), "0")),
+            ("pitch", unless(decimal(pose.pitch_deg, 3), "-90")),
+            ("fov", unless(self.view.fov.to_string(), "45")),
+            ("time", (view.time != usual.time).then(|| view.time.to_string())),
+            (
+                "sun",
+                view.sun.map(|sun| [sun.lat_deg, sun.lng_deg].map(|it| decimal(it, 4)).join(",")),
+            ),
+            ("exposure", view.exposure_ev.map(|stops| decimal(stops, 3))),
+            ("pixel-error", unless(decimal(view.pixel_error, 3), &usual.pixel_error.to_string())),
+            ("off", unless(off.map(|effect| effect.name()).collect::<Vec<_>>().join(","), "")),
+            ("show", show.map(String::from)),
+            ("quality", self.view.drawing.quality.as_ref().and_then(value_name)),
+        ]
+    }
+}
+
+fn value_name(value: &impl ValueEnum) -> Option<String> {
+    value.to_possible_value().map(|value| value.get_name().to_owned())
+}
+
+/// With no trailing zeros and no negative zero.
+fn decimal(value: f64, places: usize) -> String {
+    let text = format!("{value:.places$}");
+    let text = text.trim_end_matches('0').trim_end_matches('.');
+    if text == "-0" { "0" } else { text }.to_owned()
+}
+
+/// Absolute, so that the command works from any folder.
+fn quoted_path(path: &Path) -> String {
+    quoted(&std::path::absolute(path).as_deref().unwrap_or(path).to_string_lossy())
+}
+
+fn quoted(word: &str) -> String {
+    if !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "/._-:".contains(c)) {
+        word.to_owned()
+    } else if cfg!(windows) {
+        format!("\"{word}\"")
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
+    }
+}

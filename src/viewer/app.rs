@@ -1,0 +1,206 @@
+//! The viewer's state, and one frame of it, apart from any window.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use glam::DVec2;
+
+use super::controls::{self, Action, Controls};
+use super::navigation::{Ground, Navigator};
+use super::panel::{Panel, Subject};
+use super::scene::{Drawn, Gpu, Scene};
+use super::{Launch, Shell, places};
+use crate::globe::read_texture;
+use crate::{Error, Interpolation, LatLng, Lens, Options, Planet, Pose, Result, View};
+
+/// Asks for a frame, from any thread.
+pub(super) type Wake = Arc<dyn Fn() + Send + Sync>;
+
+pub(super) struct App {
+    pub scene: Scene,
+    navigator: Navigator,
+    /// The time and the manner of drawing. Its camera and size are set for each picture.
+    view: View,
+    controls: Controls,
+    panel: Panel,
+    shell: Box<dyn Shell>,
+    gpu: Gpu,
+    options: Options,
+    wake: Wake,
+    /// The hours that pass during the present flight, and how many of them have.
+    flight_hours: Option<(f64, f64)>,
+    wants_screenshot: bool,
+}
+
+impl App {
+    pub fn new(launch: Launch, gpu: &Gpu, context: &egui::Context, wake: Wake) -> Result<Self> {
+        let Launch { planet, pose, view, mut options, shell, .. } = launch;
+        if gpu.is_software() {
+            // There a blend would last a frame or two, and would only cost them.
+            options.blend_time = Duration::ZERO;
+        }
+        let fov_deg = match view.camera.lens {
+            Lens::Centred { vertical_fov_deg } => vertical_fov_deg,
+            Lens::OffAxis { .. } => return Err(Error::invalid("the viewer needs a centred lens")),
+        };
+        Ok(Self {
+            scene: new_scene(gpu, &planet, &options, &wake)?,
+            navigator: Navigator::new(pose, fov_deg, planet.radius_m()),
+            view,
+            controls: Controls::default(),
+            panel: Panel::new(context),
+            shell,
+            gpu: gpu.clone(),
+            options,
+            wake,
+            flight_hours: None,
+            wants_screenshot: false,
+        })
+    }
+
+    pub fn title(&self) -> String {
+        format!("{} - terrella", self.scene.globe.planet().name())
+    }
+
+    /// Takes a frame's input, moves the camera, and lays out the panel.
+    pub fn interact(&mut self, context: &egui::Context) {
+        let window = controls::point(context.viewport_rect().max).max(DVec2::ONE);
+        self.navigator.window = window;
+        let mut actions = Vec::new();
+        // egui may lay a frame out twice.
+        if context.current_pass_index() == 0 {
+            self.navigate(context, &mut actions);
+        }
+        let hover = context.pointer_hover_pos().filter(|&at| controls::is_on_planet(context, at));
+        let subject = Subject {
+            globe: &self.scene.globe,
+            pose: self.navigator.pose(),
+            pointed: hover.and_then(|at| self.scene.ground(window).pick(controls::point(at))),
+            credits: self.shell.credits(),
+            is_finished: self.scene.is_finished(),
+        };
+        self.panel.show(context, &subject, &mut self.view, &mut actions);
+        for action in actions {
+            self.act(context, action).unwrap_or_else(|fault| self.panel.complain(&fault));
+            context.request_repaint();
+        }
+        if self.navigator.is_moving() {
+            context.request_repaint();
+        }
+    }
+
+    fn navigate(&mut self, context: &egui::Context, actions: &mut Vec<Action>) {
+        /// Past this, motion slows down and does not leap.
+        const LONGEST_FRAME_S: f64 = 0.5;
+        /// The time spent asleep is no part of a motion that has just begun.
+        const FIRST_FRAME_S: f64 = 1.0 / 60.0;
+        let is_under_way = self.navigator.is_moving() || self.navigator.is_dragging();
+        let seconds = f64::from(context.input(|input| input.unstable_dt));
+        let seconds = seconds.min(if is_under_way { LONGEST_FRAME_S } else { FIRST_FRAME_S });
+        let ground = self.scene.ground(self.navigator.window);
+        let steering = self.controls.read(context, &mut self.navigator, &ground, actions);
+        let was_flying = self.navigator.flight_progress().is_some();
+        self.navigator.advance(seconds, steering, &ground);
+
+        if let Some((hours, passed)) = self.flight_hours.take().filter(|_| was_flying) {
+            let progress = self.navigator.flight_progress();
+            let due = hours * progress.unwrap_or(1.0);
+            places::pass_hours(self.scene.globe.planet(), &mut self.view, due - passed);
+            self.flight_hours = progress.map(|_| (hours, due));
+        }
+    }
+
+    /// Draws the planet if it has changed.
+    pub fn draw(&mut self, size_px: [u32; 2]) -> Result<Drawn> {
+        self.view.size_px = size_px;
+        let mut drawn = self.scene.draw(&mut self.navigator, self.view)?;
+        if self.wants_screenshot && self.scene.is_finished() {
+            (self.wants_screenshot, drawn.again_in) = (false, Some(Duration::ZERO));
+            self.save_screenshot().unwrap_or_else(|fault| self.panel.complain(&fault));
+        }
+        Ok(drawn)
+    }
+
+    fn save_screenshot(&mut self) -> Result<()> {
+        let Some(picture) = &self.scene.picture else { return Ok(()) };
+        let rgba = read_texture(&self.gpu.device, &self.gpu.queue, picture.texture())?;
+        let name = self.shell.save_picture(self.view.size_px, &rgba)?;
+        self.panel.tell(format!("Saved {name}"));
+        Ok(())
+    }
+
+    fn act(&mut self, context: &egui::Context, action: Action) -> Result<()> {
+        let planet = self.scene.globe.planet().clone();
+        let ground = self.scene.ground(self.navigator.window);
+        let full_screen =
+            |is_on| context.send_viewport_cmd(egui::ViewportCommand::Fullscreen(is_on));
+        match action {
+            Action::Home => self.fly_to(self.shell.home(&planet, &self.view))?,
+            Action::NorthUp => self.navigator.straighten(false, &ground),
+            Action::TopDown => self.navigator.straighten(true, &ground),
+            Action::Visit(place) => {
+                self.fly_to(place.pose)?;
+                let hour = places::local_hour(&planet, &self.view, place.pose.over);
+                self.flight_hours = Some((places::hours_between(hour, place.hour), 0.0));
+            }
+            Action::GoTo(text) => self.go_to(text.trim())?,
+            Action::Open(path) => self.open(&path)?,
+            Action::PassHours(hours) => places::pass_hours(&planet, &mut self.view, hours),
+            Action::Screenshot => self.wants_screenshot = true,
+            Action::CopyView => {
+                context.copy_text(self.shell.command_line(self.navigator.pose(), &self.view));
+                self.panel.tell("Copied this view as a command line");
+            }
+            Action::TogglePanel => self.panel.toggle(),
+            Action::ToggleFullScreen => {
+                full_screen(context.input(|input| input.viewport().fullscreen != Some(true)));
+            }
+            Action::LeaveFullScreen => full_screen(false),
+            Action::Quit => context.send_viewport_cmd(egui::ViewportCommand::Close),
+        }
+        Ok(())
+    }
+
+    fn fly_to(&mut self, pose: Pose) -> Result<()> {
+        let ground_m = self.scene.globe.planet().height_m(pose.over, Interpolation::Linear)?;
+        self.navigator.fly_to(pose, ground_m, &self.scene.ground(self.navigator.window));
+        self.flight_hours = None;
+        Ok(())
+    }
+
+    fn go_to(&mut self, text: &str) -> Result<()> {
+        /// In radii: 64 km on Earth.
+        const HIGHEST_ARRIVAL: f64 = 0.01;
+        let path = Path::new(text.trim_matches(['"', '\'']));
+        if path.exists() || text.contains(['/', '\\']) {
+            return self.open(path);
+        }
+        let point: LatLng = text.parse()?;
+        let (planet, here) = (self.scene.globe.planet(), self.navigator.pose());
+        let ground = self.scene.ground(self.navigator.window);
+        let height_m =
+            (here.altitude_m - ground.height_m(here.over)).min(HIGHEST_ARRIVAL * planet.radius_m());
+        let altitude_m = planet.height_m(point, Interpolation::Linear)? + height_m;
+        self.fly_to(Pose::new(point.lat_deg, point.lng_deg, altitude_m))
+    }
+
+    fn open(&mut self, path: &Path) -> Result<()> {
+        let planet = self.shell.open(path)?;
+        let scene = new_scene(&self.gpu, &planet, &self.options, &self.wake)?;
+        let before = std::mem::replace(&mut self.scene, scene);
+        // Another set of tiles for the same body is best compared from the same place.
+        let is_same_body = before.globe.planet().name() == planet.name();
+        let pose =
+            if is_same_body { self.navigator.pose() } else { self.shell.home(&planet, &self.view) };
+        self.navigator = Navigator::new(pose, self.navigator.fov_deg, planet.radius_m());
+        self.panel.tell(format!("Opened {}", path.display()));
+        Ok(())
+    }
+}
+
+fn new_scene(gpu: &Gpu, planet: &Planet, options: &Options, wake: &Wake) -> Result<Scene> {
+    let (mut scene, wake) = (Scene::new(gpu, planet, options)?, wake.clone());
+    scene.globe.set_waker(move || wake());
+    Ok(scene)
+}

@@ -1,0 +1,47 @@
+//! The window: `terrella view`.
+//!
+//! `window` owns the event loop and `screen` the surface. Each frame, `app` turns egui's input into
+//! gestures for `navigation`, lays out the `panel`, and has `scene` draw the planet into a texture that
+//! is shown behind it. A frame in which only the panel changes does not draw the planet again.
+
+mod app;
+mod controls;
+mod navigation;
+mod pace;
+mod panel;
+mod places;
+mod scene;
+mod screen;
+mod window;
+
+use std::path::Path;
+
+pub(crate) use window::run;
+
+use crate::{Options, Planet, Pose, Result, View};
+
+/// How the viewer starts.
+pub(crate) struct Launch {
+    pub planet: Planet,
+    pub pose: Pose,
+    /// The lens, the time and the manner of drawing.
+    pub view: View,
+    pub options: Options,
+    /// In points.
+    pub window_size: [u32; 2],
+    pub shell: Box<dyn Shell>,
+}
+
+/// What the viewer asks of the program around it.
+pub(crate) trait Shell {
+    /// Opens another planet. After a failure the present one stands.
+    fn open(&mut self, path: &Path) -> Result<Planet>;
+    /// The view of the whole planet.
+    fn home(&self, planet: &Planet, view: &View) -> Pose;
+    /// Who is to be credited for the planet's data, where that is known.
+    fn credits(&self) -> Option<&'static str>;
+    /// Prints the command that shows this view, and returns it.
+    fn command_line(&self, pose: Pose, view: &View) -> String;
+    /// Saves a picture under a new name, and returns the name.
+    fn save_picture(&self, size_px: [u32; 2], rgba: &[u8]) -> Result<String>;
+}
