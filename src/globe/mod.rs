@@ -9,7 +9,6 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use glam::DVec3;
 pub use offscreen::{Offscreen, Picture};
 #[cfg(feature = "cli")]
 pub(crate) use offscreen::{open_device, read_texture};
@@ -21,9 +20,9 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::geo::LatLng;
 use crate::object::Object;
 use crate::planet::Planet;
-use crate::render::{self, Renderer, Target};
+use crate::render::{self, Renderer, Target, guarded};
 use crate::stream::{Budget, Latencies};
-use crate::terrain::{PatchMesh, Plan, Streamer, cast_ray};
+use crate::terrain::{Hit, PatchMesh, Ray, Streamer};
 use crate::view::{Quality, View};
 
 /// Streams a [`Planet`]'s tiles and draws them with the host's device.
@@ -31,6 +30,9 @@ use crate::view::{Quality, View};
 /// Each frame, call [`update`](Self::update) once with all the views, and [`render`](Self::render) for
 /// each. Both only record commands, and neither waits for a file or for the GPU. Every encoder that
 /// they are given must be submitted, in the order of the calls.
+///
+/// If the device is lost or runs out of memory, the call returns [`ErrorKind::Gpu`], as does every
+/// later one, and the workers stop. Make a new globe on a new device; the planet can stay.
 pub struct Globe {
     planet: Planet,
     device: wgpu::Device,
@@ -42,32 +44,6 @@ pub struct Globe {
     last_update: Instant,
     /// Once the device has failed, every call says so.
     failure: Option<Error>,
-}
-
-/// A point of the ground that a ray has met.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Hit {
-    /// Planet-fixed, in metres.
-    pub position: DVec3,
-    /// The latitude and longitude.
-    pub point: LatLng,
-    /// Metres above the planet's sphere.
-    pub height_m: f64,
-    /// Metres along the ray.
-    pub distance_m: f64,
-}
-
-impl Hit {
-    pub(crate) fn along(origin: DVec3, direction: DVec3, distance_m: f64, radius_m: f64) -> Self {
-        let position = origin + direction * distance_m;
-        Self {
-            position,
-            point: LatLng::below(position),
-            height_m: position.length() - radius_m,
-            distance_m,
-        }
-    }
 }
 
 impl Globe {
@@ -102,8 +78,10 @@ impl Globe {
                 Some(room.form),
                 options.worker_count()?,
             )?,
-            renderer: Renderer::new(device, body.clone(), budget, room.form, quality),
             foresight: Foresight::default(),
+            renderer: guarded(device, || {
+                Ok(Renderer::new(device, body.clone(), budget, room.form, quality))
+            })?,
             blend_time: options.blend_time,
             last_update: Instant::now(),
             failure: None,
@@ -159,7 +137,7 @@ impl Globe {
         let mut arrivals = self.streamer.receive(self.renderer.upload_room());
         // The workers get their next requests before the uploads, so that the two overlap.
         self.streamer.plan(views, blend_step);
-        let uploaded = self.renderer.upload(encoder, &mut arrivals);
+        let uploaded = guarded(&self.device, || self.renderer.upload(encoder, &mut arrivals));
         self.streamer.record(arrivals);
         self.note_failure(uploaded)
     }
@@ -205,17 +183,13 @@ impl Globe {
     ) -> Result<()> {
         let _span = tracing::trace_span!("render").entered();
         self.check(&[])?;
-        let (index, _) = self.plan(view)?;
+        let (index, _) = self.streamer.plan_of(view)?;
         if view.is_empty() {
             return Ok(());
         }
-        let drawn = self.renderer.draw(encoder, &self.streamer, index, target);
+        let drawn =
+            guarded(&self.device, || self.renderer.draw(encoder, &self.streamer, index, target));
         self.note_failure(drawn)
-    }
-
-    fn plan(&self, view: &View) -> Result<(usize, &Plan)> {
-        let found = self.streamer.plans().iter().enumerate().find(|(_, plan)| plan.view == *view);
-        found.ok_or_else(|| Error::invalid("the view was not one of those in the last update"))
     }
 
     /// Updates until nothing is missing, for stills and tests. It blocks, and submits its uploads.
@@ -230,21 +204,14 @@ impl Globe {
                 label: Some("terrella.settle"),
             });
             self.advance(&mut encoder, views, 1.0)?;
-            // Staying at most one submission ahead of the GPU bounds the staging memory.
-            if let Some(earlier) = last_submission.replace(self.queue.submit([encoder.finish()])) {
-                self.device
-                    .poll(wgpu::PollType::Wait { submission_index: Some(earlier), timeout: None })
-                    .map_err(Error::gpu)?;
-            }
-            let missing = self.streamer.counts().missing;
-            if missing == 0 {
+            let submitted = guarded(&self.device, || {
+                // Staying at most one submission ahead of the GPU bounds the staging memory.
+                let earlier = last_submission.replace(self.queue.submit([encoder.finish()]));
+                earlier.map_or(Ok(()), |earlier| render::wait_for(&self.device, earlier))
+            });
+            self.note_failure(submitted)?;
+            if !self.streamer.wait_if_missing(start, timeout)? {
                 return Ok(());
-            }
-            if !timeout.checked_sub(start.elapsed()).is_some_and(|left| self.streamer.wait(left)) {
-                return Err(Error::new(
-                    ErrorKind::TimedOut,
-                    format_args!("{missing} tiles were still missing after {timeout:?}"),
-                ));
             }
         }
     }
@@ -261,7 +228,7 @@ impl Globe {
     /// Whether another update with the same views would change the picture. While it is false, a host
     /// can sleep until its [waker](Self::set_waker) is called.
     pub fn needs_update(&self) -> bool {
-        self.streamer.has_news()
+        self.failure.is_none() && self.streamer.has_news()
     }
 
     /// Has `wake` called, on a worker thread, whenever there is something new for an update to take in.
@@ -280,39 +247,22 @@ impl Globe {
     /// The ground that is drawn at a point of a view of the last update, or None for the sky. The
     /// point is in pixels from the view's top left corner.
     pub fn pick(&self, view: &View, pixel: [f64; 2]) -> Result<Option<Hit>> {
-        let drawing = &self.plan(view)?.1.drawing;
-        let (origin, ray) = (view.camera.position, view.camera.ray(pixel, view.size_px));
-        let radius_m = self.planet.radius_m();
-        let distance_m = cast_ray(origin, ray, radius_m, drawing.ceiling_m(), |point| {
+        let drawing = &self.streamer.plan_of(view)?.1.drawing;
+        let direction = view.camera.ray(pixel, view.size_px);
+        let ray = Ray::new(view.camera.position, direction, f64::INFINITY)?;
+        Ok(ray.cast(self.planet.radius_m(), drawing.ceiling_m(), |point| {
             drawing.height_m(point).unwrap_or(0.0)
-        });
-        Ok(distance_m.map(|distance_m| Hit::along(origin, ray, distance_m, radius_m)))
+        }))
     }
 
     /// The counters as they stand.
     pub fn stats(&self) -> Stats {
-        let counts = self.streamer.counts();
-        let drawings = || {
-            self.streamer
-                .plans()
-                .iter()
-                .filter(|plan| !plan.view.is_empty())
-                .map(|plan| &plan.drawing)
-        };
-        let patches = || drawings().flat_map(|drawing| drawing.visible());
+        let streaming = Stats::of_streaming(&self.streamer);
         Stats {
-            patches: patches().count(),
-            max_level: patches().map(|patch| patch.id.level()).max().unwrap_or(0),
-            holes: drawings().map(|drawing| drawing.holes).sum(),
             triangles: self.renderer.triangles,
             terrain_draw_calls: self.renderer.terrain_draw_calls,
-            missing: counts.missing,
-            over_budget: counts.over_budget,
-            tiles_loaded: counts.tiles_loaded,
-            tiles_unused: counts.tiles_loaded.saturating_sub(counts.tiles_used),
-            tiles_failed: counts.tiles_failed,
-            evictions: counts.evictions,
-            resident_bytes: self.streamer.cpu_bytes() + self.renderer.allocated_bytes(),
+            resident_bytes: streaming.resident_bytes + self.renderer.allocated_bytes(),
+            ..streaming
         }
     }
 

@@ -7,7 +7,7 @@ use wgpu::{Texture, TextureFormat, TextureUsages};
 use super::{Globe, Options};
 use crate::error::{Error, Result};
 use crate::planet::Planet;
-use crate::render::Target;
+use crate::render::{Target, guarded, wait_for};
 use crate::view::View;
 
 /// A [`Globe`] with a device of its own, which draws into main memory.
@@ -77,27 +77,22 @@ impl Offscreen {
 
     /// Updates once and draws what is resident. It blocks until the GPU has finished.
     pub fn render(&mut self, view: &View, with_distance: bool) -> Result<Picture> {
-        let (device, queue) = (self.globe.device.clone(), self.globe.queue.clone());
-        let mut encoder = device.create_command_encoder(&wgpu::CommandEncoderDescriptor {
-            label: Some("terrella.offscreen"),
-        });
-        self.globe.update(&mut encoder, &[*view])?;
+        self.globe.check(&[*view])?;
+        let device = self.globe.device.clone();
+        guarded(&device, || self.draw_and_read(view, with_distance))
+    }
+
+    fn draw_and_read(&mut self, view: &View, with_distance: bool) -> Result<Picture> {
         if view.is_empty() {
-            queue.submit([encoder.finish()]);
+            self.globe.submit_frame(view, None)?;
             return Ok(Picture { size_px: view.size_px, rgba: Vec::new(), distance_m: Vec::new() });
         }
-        let out_of_memory = device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
-        let invalid = device.push_error_scope(wgpu::ErrorFilter::Validation);
         let colour = self.texture(view, TextureFormat::Rgba8Unorm);
         let depth = with_distance.then(|| self.texture(view, TextureFormat::Depth32Float));
         let colour_view = colour.create_view(&Default::default());
         let depth_view = depth.as_ref().map(|depth| depth.create_view(&Default::default()));
         let target = depth_view.iter().fold(Target::new(&colour_view), Target::with_depth);
-        let drawn = self.globe.render(&mut encoder, view, &target);
-        queue.submit([encoder.finish()]);
-        let [invalid, out_of_memory] =
-            [invalid, out_of_memory].map(|scope| pollster::block_on(scope.pop()));
-        out_of_memory.or(invalid).map_or(drawn, |fault| Err(Error::gpu(fault)))?;
+        self.globe.submit_frame(view, Some(&target))?;
         let depth = depth.map_or(Ok(Vec::new()), |depth| self.read(&depth))?;
         Ok(Picture {
             size_px: view.size_px,
@@ -125,6 +120,18 @@ impl Offscreen {
 
     fn read(&self, texture: &Texture) -> Result<Vec<u8>> {
         read_texture(&self.globe.device, &self.globe.queue, texture)
+    }
+}
+
+impl Globe {
+    /// Updates for one view, draws it if there is a target, and submits.
+    pub(crate) fn submit_frame(&mut self, view: &View, target: Option<&Target>) -> Result<()> {
+        let descriptor = wgpu::CommandEncoderDescriptor { label: Some("terrella.frame") };
+        let mut encoder = self.device.create_command_encoder(&descriptor);
+        self.update(&mut encoder, &[*view])?;
+        let drawn = target.map_or(Ok(()), |target| self.render(&mut encoder, view, target));
+        self.queue.submit([encoder.finish()]);
+        drawn
     }
 }
 
@@ -170,10 +177,10 @@ pub(crate) fn read_texture(
         wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
         texture.size(),
     );
-    queue.submit([encoder.finish()]);
+    let copied = queue.submit([encoder.finish()]);
     let (sender, mapped) = mpsc::channel();
     buffer.map_async(wgpu::MapMode::Read, .., move |result| drop(sender.send(result)));
-    device.poll(wgpu::PollType::wait_indefinitely()).map_err(Error::gpu)?;
+    wait_for(device, copied)?;
     mapped.recv().map_err(Error::gpu)?.map_err(Error::gpu)?;
     let rows = buffer.get_mapped_range(..).map_err(Error::gpu)?;
     Ok(rows

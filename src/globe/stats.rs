@@ -1,5 +1,7 @@
 //! A globe's counters.
 
+use crate::terrain::Streamer;
+
 /// What a [`Globe`](crate::Globe) is doing, over all its views.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -29,4 +31,29 @@ pub struct Stats {
     /// The bytes now allocated for tiles and meshes, in main and GPU memory, those on their way
     /// included.
     pub resident_bytes: u64,
+}
+
+impl Stats {
+    /// All but what only a renderer knows.
+    pub(crate) fn of_streaming(streamer: &Streamer) -> Self {
+        let counts = streamer.counts();
+        let drawings = || {
+            streamer.plans().iter().filter(|plan| !plan.view.is_empty()).map(|plan| &plan.drawing)
+        };
+        let patches = || drawings().flat_map(|drawing| drawing.visible());
+        Self {
+            patches: patches().count(),
+            max_level: patches().map(|patch| patch.id.level()).max().unwrap_or(0),
+            holes: drawings().map(|drawing| drawing.holes).sum(),
+            triangles: 0,
+            terrain_draw_calls: 0,
+            missing: counts.missing,
+            over_budget: counts.over_budget,
+            tiles_loaded: counts.tiles_loaded,
+            tiles_unused: counts.tiles_loaded.saturating_sub(counts.tiles_used),
+            tiles_failed: counts.tiles_failed,
+            evictions: counts.evictions,
+            resident_bytes: streamer.cpu_bytes(),
+        }
+    }
 }

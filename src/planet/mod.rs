@@ -1,6 +1,7 @@
 //! A body and its tiles, with the questions that need no GPU.
 
 mod builder;
+mod queries;
 
 use std::fmt;
 use std::path::Path;

@@ -5,6 +5,7 @@
 
 mod backlog;
 mod bindings;
+mod faults;
 mod frame;
 mod mips;
 mod objects;
@@ -19,5 +20,6 @@ mod target;
 mod terrain;
 mod view_state;
 
+pub(crate) use faults::{guarded, wait_for};
 pub(crate) use renderer::{Renderer, device_descriptor, device_room};
 pub use target::Target;

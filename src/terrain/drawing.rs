@@ -151,7 +151,7 @@ impl Drawing {
     }
 
     /// The index of the patch at a place on the whole map.
-    pub(super) fn locate(&self, [u, v]: [f64; 2]) -> Option<usize> {
+    pub fn locate(&self, [u, v]: [f64; 2]) -> Option<usize> {
         let mut cell = self.cells.get(usize::from(u >= 0.5))?;
         while !cell.children.is_empty() {
             let [east, south] =

@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 
+use crate::error::{Error, Result};
 use crate::geo::LatLng;
 
 /// A step is this part of the clearance, which is safe on slopes of up to 76°.
@@ -11,11 +12,57 @@ const STEP_OF_DISTANCE: f64 = 5e-4;
 const SHORTEST_STEP_M: f64 = 0.02;
 const BISECTIONS: usize = 32;
 
-/// The distance along a unit `direction` to the first ground, which is nowhere above `ceiling_m`.
-/// It is 0 for a ray that starts under the ground.
-pub(crate) fn cast_ray(
+/// A point of the ground that a ray has met.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Hit {
+    /// Planet-fixed, in metres.
+    pub position: DVec3,
+    /// The latitude and longitude.
+    pub point: LatLng,
+    /// Metres above the planet's sphere.
+    pub height_m: f64,
+    /// Metres along the ray.
+    pub distance_m: f64,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Ray {
     origin: DVec3,
+    /// Of unit length.
     direction: DVec3,
+    reach_m: f64,
+}
+
+impl Ray {
+    pub fn new(origin: DVec3, direction: DVec3, reach_m: f64) -> Result<Self> {
+        match direction.try_normalize() {
+            Some(direction) if origin.length().is_finite() && reach_m >= 0.0 => {
+                Ok(Self { origin, direction, reach_m })
+            }
+            _ => Err(Error::invalid(
+                "a ray needs a finite origin, a direction, and a reach of 0 or more",
+            )),
+        }
+    }
+
+    /// The first ground, which is nowhere above `ceiling_m`. A ray that starts under it meets it at once.
+    pub fn cast(
+        self,
+        radius_m: f64,
+        ceiling_m: f64,
+        height_m: impl Fn(LatLng) -> f64,
+    ) -> Option<Hit> {
+        let distance_m =
+            march(self, radius_m, ceiling_m, height_m).filter(|&metres| metres <= self.reach_m)?;
+        let position = self.origin + self.direction * distance_m;
+        let point = LatLng::below(position);
+        Some(Hit { position, point, height_m: position.length() - radius_m, distance_m })
+    }
+}
+
+fn march(
+    Ray { origin, direction, reach_m }: Ray,
     radius_m: f64,
     ceiling_m: f64,
     height_m: impl Fn(LatLng) -> f64,
@@ -30,7 +77,7 @@ pub(crate) fn cast_ray(
     };
     let (mut above_m, mut ahead_m) = (entry_m, entry_m);
     // A ray that misses the ceiling has no chord, and the comparison with NaN ends this at once.
-    while above_m <= exit_m {
+    while above_m <= exit_m && above_m <= reach_m {
         let clearance = clearance_m(ahead_m);
         if clearance <= 0.0 {
             for _ in 0..BISECTIONS {
@@ -57,17 +104,15 @@ mod tests {
     #[test]
     fn a_ray_stops_at_a_wall_and_not_at_the_ground_behind_it() {
         let wall = |point: LatLng| if (1.0..1.1).contains(&point.lng_deg) { 900.0 } else { 0.0 };
+        let distance_m = |origin, direction| {
+            let ray = Ray::new(origin, direction, f64::INFINITY).unwrap();
+            ray.cast(RADIUS_M, 1000.0, wall).map(|hit| hit.distance_m)
+        };
         let origin = DVec3::X * (RADIUS_M + 500.0);
         let to_wall_m = origin.x * 1f64.to_radians().tan();
-        assert!(
-            (cast_ray(origin, DVec3::Y, RADIUS_M, 1000.0, wall).unwrap() - to_wall_m).abs() < 1e-3
-        );
-        assert_eq!(cast_ray(origin, -DVec3::Y, RADIUS_M, 1000.0, wall), None);
-        assert_eq!(cast_ray(origin * 2.0, DVec3::Z, RADIUS_M, 1000.0, wall), None);
-        assert!(
-            (cast_ray(origin * 400.0, -DVec3::X, RADIUS_M, 1000.0, wall).unwrap() - 399_200_000.0)
-                .abs()
-                < 1e-3
-        );
+        assert!((distance_m(origin, DVec3::Y).unwrap() - to_wall_m).abs() < 1e-3);
+        assert_eq!(distance_m(origin, -DVec3::Y), None);
+        assert_eq!(distance_m(origin * 2.0, DVec3::Z), None);
+        assert!((distance_m(origin * 400.0, -DVec3::X).unwrap() - 399_200_000.0).abs() < 1e-3);
     }
 }

@@ -11,7 +11,7 @@ use super::residency::{Content, Key, NO_SLOT, Residency};
 use super::select::{Selection, select};
 use super::task::Task;
 use super::wants::{Resident, Want, Wants};
-use crate::error::{Result, Warnings};
+use crate::error::{Error, ErrorKind, Result, Warnings};
 use crate::stream::{
     Budget, Bulk, Finished, ImageForm, Latencies, Loaded, PerPool, Pool, Stage, TILE_BULK,
     TileLoader, Timing, Waker, Workers,
@@ -267,6 +267,12 @@ impl Streamer {
         &self.plans
     }
 
+    /// The plan for a view, and its place among the plans.
+    pub fn plan_of(&self, view: &View) -> Result<(usize, &Plan)> {
+        let found = self.plans.iter().enumerate().find(|(_, plan)| plan.view == *view);
+        found.ok_or_else(|| Error::invalid("the view was not one of those in the last update"))
+    }
+
     pub fn revision(&self) -> u64 {
         self.revision
     }
@@ -283,6 +289,20 @@ impl Streamer {
     /// Sleeps until there is something to receive. Returns false if `timeout` passed first.
     pub fn wait(&self, timeout: Duration) -> bool {
         self.workers.wait(timeout)
+    }
+
+    /// Returns whether anything is missing, and if so first sleeps until there is something to receive.
+    pub fn wait_if_missing(&self, start: Instant, timeout: Duration) -> Result<bool> {
+        match self.missing.len() {
+            0 => Ok(false),
+            _ if timeout.checked_sub(start.elapsed()).is_some_and(|left| self.wait(left)) => {
+                Ok(true)
+            }
+            missing => Err(Error::new(
+                ErrorKind::TimedOut,
+                format_args!("{missing} tiles were still missing after {timeout:?}"),
+            )),
+        }
     }
 
     pub fn set_waker(&self, waker: Option<Waker>) {

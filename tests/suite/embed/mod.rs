@@ -1,5 +1,7 @@
 //! terrella inside someone else's program.
 
+mod devices;
+mod ground;
 pub mod host;
 mod objects;
 mod targets;
