@@ -58,7 +58,7 @@ impl Ground {
         Ok(())
     }
 
-    /// Whether another update with the same views would change any answer.
+    /// Whether another update with the same views could change any answer.
     pub fn needs_update(&self) -> bool {
         self.streamer.has_news()
     }

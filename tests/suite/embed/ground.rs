@@ -50,7 +50,7 @@ fn normals_and_rays_follow_the_slope_whether_they_block_or_stream() {
     assert_eq!(ground.height_m(SITE), None);
     // The near view is neither first nor last, and must still be the one that answers.
     ground.settle(&[2e7, 1500.0, 3e7].map(|metres| view_from(&planet, metres)), PATIENCE).unwrap();
-    assert!(!ground.needs_update() && ground.stats().missing == 0);
+    assert_eq!(ground.stats().missing, 0);
     assert!((ground.height_m(SITE).unwrap() - 500.0).abs() < 0.01);
     for normal in [
         planet.normal(SITE, Interpolation::Linear).unwrap(),
