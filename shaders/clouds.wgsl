@@ -1,54 +1,130 @@
 // The cloud layer: a shell that rays are intersected with, textured from its own quadtree.
 
-// Mirrors `GpuCloudNode` in view_state.rs.
-struct CloudNode {
-    first_child: u32,
-    slot: u32,
-    // How many tiles of the slot's level go round the equator.
-    columns: f32,
+// How thick the layer is taken to be, as a part of its altitude.
+const CLOUD_THICKNESS = 0.09;
+
+// Planet-fixed to the frame that drifts with the clouds.
+fn drifted(direction: vec3f) -> vec3f {
+    let turn = frame.cloud_drift;
+    return vec3f(turn.x * direction.x - turn.y * direction.y, turn.y * direction.x + turn.x * direction.y, direction.z);
 }
 
-@group(0) @binding(1) var<storage> cloud_tree: array<CloudNode>;
+// Lumps smaller than a texel.
+struct Billows {
+    // 0 until texels are a few pixels wide.
+    strength: f32,
+    // About 0, and more where the cloud is thicker.
+    depth: f32,
+    // The slope of its top toward the Sun.
+    sunward: f32,
+    // Where to read the tile, in texels from the true place, so that their grid does not show.
+    warp: vec2f,
+}
 
-// The cloud over the point in direction `up`, filtered over `width` metres.
-fn cloud_cover(up: vec3f, width: f32) -> vec4f {
-    let map = vec2f(fract(atan2(up.y, up.x) / TAU + 0.5 + frame.cloud_drift), atan2(length(up.xy), up.z) / PI);
-    var inside = min(map * vec2f(2.0, 1.0), vec2f(1.9999999, 0.9999999));
-    var node = CloudNode(0u, NO_SLOT, 2.0);
+// `width` is the metres that a pixel covers, and `texel` those of the tile.
+fn billows_at(direction: vec3f, texel: f32, width: f32, octaves: u32) -> Billows {
+    var billows = Billows();
+    if !DETAIL {
+        return billows;
+    }
+    billows.strength = smoothstep(1.5, 6.0, texel / width);
+    let sun = drifted(frame.sun);
+    let level_sun = sun - direction * dot(sun, direction);
+    let first = order_within(texel);
+    var order = first;
+    var amplitude = 1.0;
+    var bend = vec3f(0.0);
     loop {
-        let child = vec2u(inside);
-        node = cloud_tree[node.first_child + child.x + 2u * child.y];
-        inside = 2.0 * fract(inside);
+        let size = cell_size(order);
+        let cell = cell_of(vec3u(0u), direction * (frame.radius / size) + bend + 0.37 * f32(order), order);
+        let seen = resolved(size, width);
+        let value = value_noise(cell, 0u);
+        let gradient = value_gradient(cell, 0u);
+        billows.depth += seen * amplitude * value;
+        billows.sunward += seen * sqrt(amplitude) * dot(gradient, level_sun);
+        billows.warp += seen * vec2f(value, value_noise(cell, 1u)) * size / texel;
+        // Bending each octave by the last hides the lattice and rounds the lumps.
+        bend = 0.22 * gradient;
+        amplitude *= 0.62;
         continuing {
-            break if node.first_child == 0u;
+            order--;
+            break if order + octaves <= first || order + 1u == 0u || size < 4.0 * width;
         }
     }
-    let uv = fract(min(map, vec2f(0.99999994)) * node.columns * vec2f(1.0, 0.5));
-    let size = width * node.columns / (TAU * frame.radius);
-    let at = Footprint(uv, vec2f(size, 0.0), vec2f(0.0, size));
-    return select(sample_tile(cloud_tiles, CLOUD_POOL, select(node.slot, 0u, node.slot == NO_SLOT), at), vec4f(0.0), node.slot == NO_SLOT);
+    return billows;
+}
+
+fn read_cloud(tile: TilePlace, shift_texels: vec2f, width: f32) -> vec4f {
+    let size = width / tile.metres;
+    let at = Footprint(tile.uv + shift_texels / TILE_TEXELS, vec2f(size, 0.0), vec2f(0.0, size));
+    return select(sample_tile(cloud_tiles, CLOUD_POOL, slot_or_first(tile.slot), at), vec4f(0.0), tile.slot == NO_SLOT);
+}
+
+// Part cover is taken to be solid clouds with gaps between. Clear and overcast texels stay as they are.
+fn billowed_opacity(cover: f32, billows: Billows) -> f32 {
+    let lumpy = cover + billows.depth * 0.85 * sqrt(cover) * (1.0 - cover);
+    return mix(cover, mix(smoothstep(0.3, 0.72, lumpy), saturate(lumpy), 0.22), billows.strength);
 }
 
 // The part of the sunlight that gets through the clouds to a point.
-fn cloud_shadow(up: vec3f, altitude: f32) -> f32 {
+fn cloud_shadow(up: vec3f, altitude: f32, pixel_width: f32) -> f32 {
+    const OCTAVES = 4u;
     if !CLOUD_SHADOWS {
         return 1.0;
     }
     let cos_sun = dot(up, frame.sun);
     let distance = cross_shell(altitude, cos_sun, 1.0 - cos_sun * cos_sun, frame.cloud_altitude).y;
-    let cover = cloud_cover(normalize(up * (frame.radius + altitude) + frame.sun * distance), 0.0).a;
-    return select(1.0, mix(1.0, frame.light_beneath_clouds, cover), altitude < frame.cloud_altitude);
+    let direction = drifted(normalize(up * (frame.radius + altitude) + frame.sun * clamp(distance, 0.0, frame.radius)));
+    let tile = find_tile(0u, direction);
+    let width = max(pixel_width, abs(distance) * SUN_RADIUS);
+    let billows = billows_at(direction, tile.metres / TILE_TEXELS, width, OCTAVES);
+    let opacity = billowed_opacity(read_cloud(tile, 0.7 * billows.warp, width).a, billows);
+    let beneath = saturate((frame.cloud_altitude - altitude) / (CLOUD_THICKNESS * frame.cloud_altitude + 1e-3));
+    return mix(1.0, frame.light_beneath_clouds, opacity * beneath);
 }
 
-// The radiance and opacity of the first cloud along a ray, if it is nearer than `limit`.
-fn cloud_along(ray: vec3f, limit: f32) -> vec4f {
+struct Cloud {
+    radiance: vec3f,
+    opacity: f32,
+    distance: f32,
+}
+
+// The first cloud along a ray, if it is nearer than `limit`.
+fn cloud_along(ray: vec3f, limit: f32) -> Cloud {
+    // A rough top catches this much of a Sun that is on its horizon.
+    const LOW_SUN_CATCH = 0.2;
     if !CLOUDS {
-        return vec4f(0.0);
+        return Cloud();
     }
     let crossings = eye_ray_crosses_shell(ray, frame.cloud_altitude);
-    let distance = select(crossings.y, crossings.x, crossings.x > 0.0);
-    let up = up_at(ray * min(abs(distance), 2.0 * eye_radius()));
-    let cover = cloud_cover(up, distance * frame.pixel_rad / sqrt(max(abs(dot(ray, up)), 0.01)));
-    let radiance = cover.rgb * (max(dot(up, frame.sun), 0.0) + STARLIGHT);
-    return select(vec4f(0.0), vec4f(radiance, cover.a), distance > 0.0 && distance < limit);
+    let is_from_above = frame.eye_altitude > frame.cloud_altitude;
+    let distance = clamp(select(crossings.y, crossings.x, is_from_above), 0.0, 2.0 * eye_radius());
+    let up = up_at(ray * distance);
+    let slant = abs(dot(ray, up));
+    let width = max(distance, 1.0) * frame.pixel_rad * inverseSqrt(max(slant, 0.01));
+    let direction = drifted(up);
+    let tile = find_tile(0u, direction);
+    let texel = tile.metres / TILE_TEXELS;
+    let billows = billows_at(direction, texel, width, CLOUD_OCTAVES);
+    let stored = read_cloud(tile, 0.7 * billows.warp, width);
+
+    // Thicker cloud is taken to be taller, so a top that thins toward the Sun faces it.
+    let east = normalize(vec3f(-up.y, up.x, 1e-9));
+    let level_sun = vec2f(dot(frame.sun, east), dot(frame.sun, cross(east, up)));
+    let thinning = stored.a - read_cloud(tile, 0.7 * billows.warp + 0.5 * level_sun, width).a;
+    let relief = 0.75 * thinning - 0.085 * billows.sunward;
+    let light = light_in_clear_air(up, frame.cloud_altitude);
+    let facing = max(mix(dot(up, frame.sun), 1.0, LOW_SUN_CATCH) + relief, 0.03);
+    let opacity = billowed_opacity(stored.a, billows);
+    // From below it is the light that comes through, most of it near the Sun and at thin edges.
+    let thickness = saturate(stored.a + 0.45 * billows.depth - 0.25);
+    let through = mix(0.95, 0.3, thickness) + 1.5 * pow(saturate(dot(ray, frame.sun)), 12.0) * (1.0 - thickness);
+    let radiance = stored.rgb * (light.sun * facing * select(through, 0.92, is_from_above) + light.sky);
+
+    // It fades where the eye passes through it, where peaks do, and at its own limb.
+    let thickness_m = CLOUD_THICKNESS * frame.cloud_altitude + 1e-3;
+    let clearances = vec2f(abs(frame.eye_altitude - frame.cloud_altitude), (limit - distance) * slant) / thickness_m;
+    let fades = smoothstep(vec3f(0.0), vec3f(1.0), vec3f(clearances, slant / 0.025));
+    let is_met = distance > 0.0 && crossings.y > 0.0;
+    return Cloud(radiance, select(0.0, opacity * fades.x * fades.y * fades.z, is_met), distance);
 }

@@ -3,11 +3,29 @@
 // Positions are in planet-fixed axes and relative to the eye, so that f32 is finest where it shows.
 // Radiance is scaled so that a white surface facing the Sun above the air has 1.
 
+// Mirrors `AirUniform` in frame.rs. `Air` in world/air.rs explains the fields.
+struct Air {
+    rayleigh: vec3f,
+    scale_height: f32,
+    haze_scattering: vec3f,
+    haze_height: f32,
+    haze_asymmetry: vec3f,
+    haze_extinction: f32,
+    ozone: vec3f,
+    top: f32,
+}
+
 // Mirrors `FrameUniform` in frame.rs.
 struct Frame {
     clip_from_relative: mat4x4f,
     // Turns (x, y, 1) in normalised device coordinates into a ray.
     ray_from_device: mat3x3f,
+    fixed_from_ecliptic: mat3x3f,
+    // Outward from the Sun's axis through the eye, around that axis, and toward the Sun.
+    shadow_axes: mat3x3f,
+    // The `sun_angles` of each shadow map's centre, and its half width.
+    cascades: array<vec4f, MOST_CASCADES>,
+    air: Air,
     eye_up: vec3f,
     eye_altitude: f32,
     sun: vec3f,
@@ -16,16 +34,30 @@ struct Frame {
     albedo: vec3f,
     // The angle that a pixel subtends.
     pixel_rad: f32,
+    // The eye's place in whole `LATTICE_UNIT`s.
+    eye_units: vec3u,
     // The angle that the allowed error subtends.
     tolerance_rad: f32,
+    eye_unit_fraction: vec3f,
     cloud_altitude: f32,
-    // How far the cloud map has drifted west, in turns.
-    cloud_drift: f32,
+    // The cosine and sine of how far the cloud map has drifted west.
+    cloud_drift: vec2f,
+    // In pixels.
+    size: vec2f,
     light_beneath_clouds: f32,
+    // 1 where white ground is snow and green ground is plants, else 0.
+    snowiness: f32,
+    // The time, as a part of `RIPPLE_PERIOD`.
+    ripple_phase: f32,
+    caster_root: u32,
+    cascade_count: u32,
 }
 
 @group(0) @binding(0) var<uniform> frame: Frame;
+@group(0) @binding(2) var table_sampler: sampler;
 
+// In radians, as seen from Earth.
+const SUN_RADIUS = 0.00465;
 const PI = 3.14159265;
 const TAU = 2.0 * PI;
 // Stands for the distance to the sky.
@@ -64,8 +96,4 @@ fn cross_shell(altitude: f32, cos_zenith: f32, sin_zenith_squared: f32, shell: f
 fn eye_ray_crosses_shell(ray: vec3f, shell: f32) -> vec2f {
     let across = cross(frame.eye_up, ray);
     return cross_shell(frame.eye_altitude, dot(frame.eye_up, ray), dot(across, across), shell);
-}
-
-fn luminance(colour: vec3f) -> f32 {
-    return dot(colour, vec3f(0.2126, 0.7152, 0.0722));
 }

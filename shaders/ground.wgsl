@@ -1,16 +1,30 @@
 // What the tiles say about the ground under a pixel.
-
-struct Ground {
-    albedo: vec3f,
-    lights: vec3f,
-    // 1 on land and 0 on water.
-    land: f32,
-    // The rise for each metre east and north.
-    slope: vec2f,
-}
+//
+// Each function loops once for the patch's own surface, and again only while it blends from another.
 
 // Nearer a pole than this cosine of latitude, nodes are so close that their steps would read as cliffs.
 const POLAR_COS_LAT = 0.05;
+
+fn slot_or_first(slot: u32) -> u32 {
+    return select(slot, 0u, slot == NO_SLOT);
+}
+
+// The rise for each metre east and north.
+fn read_slope(point: GroundPoint, cos_lat: f32) -> vec2f {
+    var slope = vec2f(0.0);
+    var is_own = true;
+    loop {
+        let slot = select(point.from_slots.z, point.to_slots.z, is_own);
+        let rise = rise_per_node(slot_or_first(slot), select(point.from_uv.zw, point.to_uv.zw, is_own));
+        let run = select(point.spacing.w, point.spacing.y, is_own) * vec2f(max(cos_lat, POLAR_COS_LAT), -1.0);
+        slope += select(1.0 - point.weight, point.weight, is_own) * select(rise / run, vec2f(0.0), slot == NO_SLOT);
+        continuing {
+            is_own = !is_own;
+            break if is_own || point.weight == 1.0;
+        }
+    }
+    return slope;
+}
 
 // Toward a pole a texel covers ever less ground from west to east. Taking its width as its height
 // stops the hardware from blurring both directions to filter the one.
@@ -19,44 +33,33 @@ fn footprint(uv: vec2f, cos_lat: f32) -> Footprint {
     return Footprint(uv, dpdx(uv) * squeeze, dpdy(uv) * squeeze);
 }
 
-fn surf_colour(slot: u32, at: Footprint) -> vec3f {
-    return select(sample_tile(surf_tiles, SURF_POOL, slot_or_first(slot), at).rgb, frame.albedo, slot == NO_SLOT);
+struct Imagery {
+    albedo: vec3f,
+    // Night lights, and 1 for land or 0 for water.
+    mask: vec4f,
 }
 
-fn slot_or_first(slot: u32) -> u32 {
-    return select(slot, 0u, slot == NO_SLOT);
-}
-
-// With `colour_only`, the Mask and Elev are not read.
-fn read_ground(point: GroundPoint, cos_lat: f32, colour_only: bool) -> Ground {
-    var ground = Ground(vec3f(0.0), vec3f(0.0), 0.0, vec2f(0.0));
+// The colour is read `warp` texels from its place.
+fn read_imagery(point: GroundPoint, cos_lat: f32, warp: vec2f, with_mask: bool) -> Imagery {
+    const DRY_AND_DARK = vec4f(0.0, 0.0, 0.0, 1.0);
+    var imagery = Imagery();
     let from_at = footprint(point.from_uv.xy, cos_lat);
     var at = footprint(point.to_uv.xy, cos_lat);
-    var elev_uv = point.to_uv.zw;
-    var slots = point.to_slots;
-    var spacing = point.spacing.xy;
-    var weight = point.weight;
-    var is_last = weight == 1.0;
-    // Once for the patch's own surface, and again only while it blends from another.
+    var is_own = true;
     loop {
-        ground.albedo += weight * surf_colour(slots.x, at);
-        if !colour_only {
-            let mask = select(sample_tile(mask_tiles, MASK_POOL, slot_or_first(slots.y), at), vec4f(0.0, 0.0, 0.0, 1.0), slots.y == NO_SLOT);
-            ground.lights += weight * mask.rgb;
-            ground.land += weight * mask.a;
-            let run = spacing.y * vec2f(max(cos_lat, POLAR_COS_LAT), -1.0);
-            ground.slope += weight * select(rise_per_node(slot_or_first(slots.z), elev_uv) / run, vec2f(0.0), slots.z == NO_SLOT);
+        let slots = select(point.from_slots, point.to_slots, is_own);
+        let weight = select(1.0 - point.weight, point.weight, is_own);
+        let warped = Footprint(at.uv + warp / TILE_TEXELS, at.across, at.down);
+        let colour = sample_oblique_tile(surf_tiles, SURF_POOL, slot_or_first(slots.x), warped).rgb;
+        imagery.albedo += weight * select(colour, frame.albedo, slots.x == NO_SLOT);
+        if with_mask {
+            imagery.mask += weight * select(read_mask(slot_or_first(slots.y), at), DRY_AND_DARK, slots.y == NO_SLOT);
         }
         continuing {
-            let is_done = is_last;
-            is_last = true;
             at = from_at;
-            elev_uv = point.from_uv.zw;
-            slots = point.from_slots;
-            spacing = point.spacing.zw;
-            weight = 1.0 - weight;
-            break if is_done;
+            is_own = !is_own;
+            break if is_own || point.weight == 1.0;
         }
     }
-    return ground;
+    return imagery;
 }

@@ -1,5 +1,4 @@
-// The light that arrives at a point, and what becomes of the light that leaves it. Everything that is
-// drawn in the scene is lit through these two functions.
+// The light that arrives at a point, and what becomes of the light that leaves it.
 
 // Each is the radiance of a white surface that faces it.
 struct Light {
@@ -8,23 +7,62 @@ struct Light {
     sky: vec3f,
 }
 
-// Enough to make out the night side.
-const STARLIGHT = vec3f(0.0012, 0.0016, 0.0026);
+// Far more than in nature: enough to make out the night side once the exposure has opened.
+const STARLIGHT = vec3f(0.0009, 0.0013, 0.0022);
+// Photographs from above are developed to cut the haze, and the ground looks washed out without that.
+// This much of it is kept where the ground is seen steeply, and all of it toward the horizon.
+const STEEP_HAZE = 0.5;
+
+fn light_in_clear_air(up: vec3f, altitude: f32) -> Light {
+    let cos_sun = dot(up, frame.sun);
+    if !ATMOSPHERE {
+        return Light(vec3f(sun_over_horizon(altitude, cos_sun)), STARLIGHT);
+    }
+    let uv = table_uv(altitude, cos_sun);
+    return Light(read_table(sunlight_table, uv), read_table(skylight_table, uv) + STARLIGHT);
+}
+
+// With the clouds' shadows, and without the mountains'.
+fn light_above_shadows(up: vec3f, altitude: f32) -> Light {
+    let clear = light_in_clear_air(up, altitude);
+    let distance = length(up * (frame.radius + altitude) - frame.eye_up * eye_radius());
+    return Light(clear.sun * cloud_shadow(up, altitude, distance * frame.pixel_rad), clear.sky);
+}
 
 // `position` is relative to the eye, and `altitude` is its height above the sphere.
 fn light_at(position: vec3f, altitude: f32) -> Light {
     let up = up_at(position);
-    let daylight = smoothstep(-0.01, 0.01, dot(up, frame.sun));
-    return Light(vec3f(daylight * cloud_shadow(up, altitude)), STARLIGHT);
+    let light = light_above_shadows(up, altitude);
+    return Light(light.sun * point_sunlit(up, length(position), altitude), light.sky);
+}
+
+// A cloud in the midst of a veil of air, as one veil.
+fn with_cloud(veils: Veils, cloud: Cloud) -> Veil {
+    return Veil(mix(veils.far.glow, behind(veils.near, cloud.radiance), cloud.opacity), veils.far.passed * (1.0 - cloud.opacity));
+}
+
+// The air and cloud between the eye and the point at `distance` along `ray`.
+fn way_to_eye(ray: vec3f, distance: f32) -> Veil {
+    let cloud = cloud_along(ray, distance);
+    var veils = Veils(NO_VEIL, NO_VEIL);
+    if ATMOSPHERE {
+        veils = march_air(eye_air_ray(ray), cloud.distance, distance, GROUND_AIR_STEPS);
+        let thinning = mix(1.0, STEEP_HAZE, smoothstep(0.0, 0.45, -dot(ray, up_at(ray * distance))));
+        veils.near.glow *= thinning;
+        veils.far.glow *= thinning;
+    }
+    return with_cloud(veils, cloud);
 }
 
 // The radiance at the eye of a point that sends `radiance` toward it from `distance` along `ray`.
 fn seen_from_eye(radiance: vec3f, ray: vec3f, distance: f32) -> vec3f {
-    let cloud = cloud_along(ray, distance);
-    return mix(radiance, cloud.rgb, cloud.a);
+    return behind(way_to_eye(ray, distance), radiance);
 }
 
 fn diffuse(albedo: vec3f, normal: vec3f, up: vec3f, light: Light) -> vec3f {
+    // What a slope sees in place of sky is other ground, which is taken to be half in shade.
+    const BOUNCE = 0.5;
     let open_sky = 0.5 + 0.5 * dot(normal, up);
-    return albedo * (light.sun * max(dot(normal, frame.sun), 0.0) + light.sky * open_sky);
+    let bounced = BOUNCE * albedo * (light.sun * max(dot(up, frame.sun), 0.0) + light.sky);
+    return albedo * (light.sun * max(dot(normal, frame.sun), 0.0) + mix(bounced, light.sky, open_sky));
 }

@@ -1,6 +1,47 @@
-// Whatever is not ground.
+// Whatever is not ground: air, clouds and the Sun, laid over the stars.
 
+// The true disc is 46,000. This gives glare enough, and is within half precision.
+const SUN_RADIANCE = 2500.0;
+// A sky of this radiance hides half of each star's light, as it would to an adapted eye.
+const STAR_HIDING_RADIANCE = 0.0012;
+// The part of the air's height up to which the sky comes from the table.
+const TABLE_CEILING = 0.75;
+
+fn sun_disc(ray: vec3f) -> vec3f {
+    // A disc of less than a pixel is drawn that large and dimmer, so that it does not flicker.
+    let radius = max(SUN_RADIUS, frame.pixel_rad);
+    let angle = distance(ray, frame.sun);
+    let cover = saturate((radius - angle) / frame.pixel_rad + 0.5);
+    let limb_darkening = 0.4 + 0.6 * sqrt(saturate(1.0 - pow(angle / radius, 2.0)));
+    return vec3f(SUN_RADIANCE * pow(SUN_RADIUS / radius, 2.0) * cover * limb_darkening);
+}
+
+// From above the air each pixel marches. From within it the sky comes from the table, which holds the
+// same march, and only the way to a cloud is left to do.
+fn sky_veils(ray: vec3f, cloud: Cloud) -> Veils {
+    if !ATMOSPHERE {
+        return Veils(NO_VEIL, NO_VEIL);
+    }
+    let air_ray = eye_air_ray(ray);
+    let is_within = frame.eye_altitude < TABLE_CEILING * frame.air.top;
+    let meets_air = eye_ray_crosses_shell(ray, frame.air.top).y > 0.0;
+    let steps = select(select(1u, LIMB_AIR_STEPS, meets_air), select(1u, GROUND_AIR_STEPS, cloud.opacity > 0.0), is_within);
+    var veils = march_air(air_ray, cloud.distance, select(FAR, cloud.distance, is_within), steps);
+    if is_within {
+        let over_horizon = max(air_ray.cos_zenith, horizon_cos(air_ray.altitude) + SUN_RADIUS);
+        veils.far = Veil(sky_view(ray, air_ray.altitude, 0.0), read_table(sunlight_table, table_uv(air_ray.altitude, over_horizon)));
+    }
+    return veils;
+}
+
+// The alpha is the part of the stars' light that remains.
 @fragment
 fn shade_sky(point: ScreenPoint) -> @location(0) vec4f {
-    return vec4f(seen_from_eye(vec3f(0.0), ray_through(point.device), FAR), 1.0);
+    let ray = ray_through(point.device);
+    let cloud = cloud_along(ray, FAR);
+    let veil = with_cloud(sky_veils(ray, cloud), cloud);
+    let hidden = luminance(veil.glow) / STAR_HIDING_RADIANCE;
+    // A cloud that lets a tenth of the sky by lets far less of the Sun's disc by.
+    let clear = 1.0 - cloud.opacity;
+    return vec4f(behind(veil, sun_disc(ray) * clear * clear * clear), luminance(veil.passed) / (1.0 + hidden * hidden));
 }

@@ -1,20 +1,41 @@
 // The lit ground.
 
+// With no Surf tile, made-up detail starts at this many metres.
+const UNTEXTURED_SPACING = 4096.0;
+
 @fragment
 fn shade_ground(point: GroundPoint) -> @location(0) vec4f {
-    let distance = length(point.position.xyz);
-    let ray = point.position.xyz / distance;
-    let up = up_at(point.position.xyz);
+    let position = point.position.xyz;
+    let distance = length(position);
+    let ray = position / distance;
+    let up = up_at(position);
+    let cos_lat = length(up.xy);
     let east = vec3f(normalize(point.east_and_cell.xy), 0.0);
-    let ground = read_ground(point, length(up.xy), false);
-    let normal = normalize(up - ground.slope.x * east - ground.slope.y * cross(up, east));
-    let light = light_at(point.position.xyz, point.position.w);
-    var radiance = diffuse(ground.albedo, normal, up, light);
-    if SPECULAR {
-        radiance += (1.0 - ground.land) * light.sun * 0.4 * pow(max(dot(normalize(frame.sun - ray), up), 0.0), 120.0);
+    let north = cross(up, east);
+    let slope = read_slope(point, cos_lat);
+    // Between the width of a pixel and its length along the ground, which shimmers less than the one
+    // and blurs less than the other.
+    let slant = abs(dot(ray, normalize(up - slope.x * east - slope.y * north)));
+    let site = Site(position, east, north, distance * frame.pixel_rad * inverseSqrt(max(slant, 0.01)));
+
+    var detail = no_detail(slope);
+    if DETAIL {
+        let spacing = mix(point.spacing.zw, point.spacing.xy, point.weight);
+        detail = make_detail(site, slope, vec2f(select(spacing.x, UNTEXTURED_SPACING, point.to_slots.x == NO_SLOT), spacing.y));
     }
-    if LIGHTS {
-        radiance += ground.lights * (1.0 - smoothstep(-0.1, 0.02, dot(up, frame.sun)));
+    let imagery = read_imagery(point, cos_lat, 0.6 * detail.warp, true);
+    var albedo = imagery.albedo;
+    if DETAIL {
+        albedo = detailed_albedo(albedo, detail);
     }
-    return vec4f(seen_from_eye(radiance, ray, distance), 1.0);
+
+    var light = light_above_shadows(up, point.position.w);
+    light.sun *= ground_sunlit(up, distance);
+    let normal = normalize(up - detail.slope.x * east - detail.slope.y * north);
+    let land = diffuse(albedo, normal, up, light);
+    let surface = mix(water_radiance(imagery.albedo, site, ray, up, light), land, imagery.mask.a);
+
+    let way = way_to_eye(ray, distance);
+    let lights = way.passed * night_lights(imagery.mask.rgb, up, detail);
+    return with_glow(behind(way, surface), lights);
 }

@@ -48,10 +48,24 @@ fn sample_tile(tiles: texture_2d_array<f32>, pool: u32, slot: u32, at: Footprint
     return sum;
 }
 
-// The weights of four nodes in a row, for a point `t` of the way between the middle two.
-fn spline_weights(t: f32) -> vec4f {
-    let s = 1.0 - t;
-    return vec4f(s * s * s, 4.0 + t * t * (3.0 * t - 6.0), 4.0 + s * s * (3.0 * s - 6.0), t * t * t) / 6.0;
+// Anisotropic filtering for adapters on which the sampler's own is too slow: several samples along the
+// footprint's longer axis.
+fn sample_oblique_tile(tiles: texture_2d_array<f32>, pool: u32, slot: u32, at: Footprint) -> vec4f {
+    let lengths = vec2f(length(at.across), length(at.down));
+    let longer = select(at.down, at.across, lengths.x > lengths.y);
+    let shorter = select(at.across, at.down, lengths.x > lengths.y);
+    let ratio = length(longer) / max(length(shorter), 1.0 / TILE_TEXELS);
+    let taps = clamp(round(ratio), 1.0, f32(OBLIQUE_TAPS));
+    var sum = vec4f(0.0);
+    var tap = 0.5;
+    loop {
+        sum += sample_tile(tiles, pool, slot, Footprint(at.uv + longer * (tap / taps - 0.5), longer / taps, shorter));
+        continuing {
+            tap += 1.0;
+            break if !(tap < taps);
+        }
+    }
+    return sum / taps;
 }
 
 // The rise of the ground in metres a node, eastward and southward.

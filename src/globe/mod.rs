@@ -266,6 +266,18 @@ impl Globe {
         }
     }
 
+    /// Switches the timing of each pass on the GPU, where the device has timestamps.
+    #[cfg(feature = "cli")]
+    pub(crate) fn time_passes(&mut self, is_on: bool) {
+        self.renderer.timer.switch(&self.device, is_on);
+    }
+
+    /// The GPU time of each pass since the last update, once that has been submitted. It blocks.
+    #[cfg(feature = "cli")]
+    pub(crate) fn pass_times(&self) -> Vec<(&'static str, Duration)> {
+        self.renderer.timer.read(&self.device, &self.queue).unwrap_or_default()
+    }
+
     /// How long each stage of loading has taken, over every tile so far.
     pub fn latencies(&self) -> &Latencies {
         self.streamer.latencies()

@@ -17,6 +17,9 @@ const fn texture(view_dimension: TextureViewDimension, filterable: bool) -> Bind
     }
 }
 
+pub(super) const ALL_STAGES: wgpu::ShaderStages =
+    wgpu::ShaderStages::VERTEX_FRAGMENT.union(wgpu::ShaderStages::COMPUTE);
+
 pub(super) const UNIFORM: BindingType = buffer(wgpu::BufferBindingType::Uniform);
 pub(super) const STORAGE: BindingType =
     buffer(wgpu::BufferBindingType::Storage { read_only: true });
@@ -71,6 +74,17 @@ pub(super) fn smooth_sampler(device: &wgpu::Device) -> wgpu::SamplerDescriptor<'
         anisotropy_clamp: if is_software { 1 } else { 16 },
         ..Default::default()
     }
+}
+
+/// Bilinear, and clamped at the edges.
+pub(super) fn bilinear_sampler(device: &wgpu::Device) -> wgpu::Sampler {
+    let filter = wgpu::FilterMode::Linear;
+    device.create_sampler(&wgpu::SamplerDescriptor {
+        label: Some("terrella.smooth"),
+        mag_filter: filter,
+        min_filter: filter,
+        ..Default::default()
+    })
 }
 
 /// A buffer that copies can fill.

@@ -3,10 +3,12 @@
 //! A view is drawn into its own HDR textures, and then tone-mapped into the host's target. Nothing
 //! here submits: every copy is recorded in the host's encoder, so it happens in the order of the calls.
 
+mod air;
 mod backlog;
 mod bindings;
 mod faults;
 mod frame;
+mod glare;
 mod mips;
 mod objects;
 mod pipeline;
@@ -15,9 +17,13 @@ mod present;
 mod renderer;
 mod scene;
 mod shaders;
+mod shadows;
 mod staging;
+mod stars;
 mod target;
 mod terrain;
+mod timer;
+mod variant;
 mod view_state;
 
 pub(crate) use faults::{guarded, wait_for};

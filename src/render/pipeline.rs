@@ -144,3 +144,37 @@ pub(super) fn depth_attachment(
         stencil_ops: None,
     }
 }
+
+/// An HDR target to which colour is added, over what is there times `kept`. Alpha is left alone.
+pub(super) fn blended(kept: wgpu::BlendFactor) -> wgpu::ColorTargetState {
+    let color = wgpu::BlendComponent {
+        src_factor: wgpu::BlendFactor::One,
+        dst_factor: kept,
+        operation: wgpu::BlendOperation::Add,
+    };
+    wgpu::ColorTargetState {
+        format: HDR_FORMAT,
+        blend: Some(wgpu::BlendState { color, alpha: color }),
+        write_mask: wgpu::ColorWrites::COLOR,
+    }
+}
+
+/// A whole pass of a [`Draw::screen`] pipeline that has one bind group.
+pub(super) fn draw_screen(
+    encoder: &mut wgpu::CommandEncoder,
+    timestamp_writes: Option<wgpu::RenderPassTimestampWrites>,
+    (target, load): (&wgpu::TextureView, wgpu::LoadOp<wgpu::Color>),
+    pipeline: &wgpu::RenderPipeline,
+    group: &wgpu::BindGroup,
+) {
+    let color_attachments = &[Some(colour_attachment(target, load))];
+    let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+        label: Some("terrella.screen"),
+        color_attachments,
+        timestamp_writes,
+        ..Default::default()
+    });
+    pass.set_pipeline(pipeline);
+    pass.set_bind_group(0, group, &[]);
+    pass.draw(0..3, 0..1);
+}

@@ -91,7 +91,7 @@ fn new_texture(device: &Device, pool: Pool, form: ImageForm, slots: usize) -> Te
 }
 
 impl Pools {
-    pub fn new(device: &Device, budget: Budget, form: ImageForm) -> Self {
+    pub fn new(device: &Device, budget: Budget, form: ImageForm, anisotropy_clamp: u16) -> Self {
         let types = [
             TEXTURE_ARRAY,
             TEXTURE_ARRAY,
@@ -102,7 +102,8 @@ impl Pools {
             SAMPLER,
             UNFILTERED_SAMPLER,
         ];
-        let smooth = bindings::smooth_sampler(device);
+        let smooth =
+            wgpu::SamplerDescriptor { anisotropy_clamp, ..bindings::smooth_sampler(device) };
         let nodes =
             wgpu::SamplerDescriptor { label: Some("terrella.tiles.nodes"), ..Default::default() };
         Self {
@@ -120,12 +121,7 @@ impl Pools {
             samplers: [smooth, nodes].map(|descriptor| device.create_sampler(&descriptor)),
             mips: (form == ImageForm::Blocks)
                 .then(|| MipMaker::new(device, budget.tiles_in_transit)),
-            layout: bindings::layout(
-                device,
-                "terrella.tiles",
-                wgpu::ShaderStages::VERTEX_FRAGMENT,
-                &types,
-            ),
+            layout: bindings::layout(device, "terrella.tiles", bindings::ALL_STAGES, &types),
             group: None,
             staging: Staging::with_chunks(device, budget.largest_tile_bytes),
             backlog: Backlog::new(budget),

@@ -4,11 +4,13 @@ use bytemuck::{Pod, Zeroable};
 use rustc_hash::FxHashMap;
 use wgpu::{BindingResource, CommandEncoder, Device, TextureFormat};
 
-use super::bindings::{self, TEXTURE, UNIFORM, new_buffer};
+use super::bindings::{self, SAMPLER, TEXTURE, UNIFORM, new_buffer};
+use super::glare::{Glare, GlareLevels};
 use super::pipeline::{CLEAR, Draw, colour_attachment};
 use super::shaders::Module;
 use super::staging::Staging;
 use super::target::Target;
+use super::timer::PassTimer;
 use super::view_state::ViewState;
 use crate::error::Result;
 use crate::view::{Show, View};
@@ -27,12 +29,14 @@ pub(super) struct PresentState {
     buffer: wgpu::Buffer,
     held: Option<PresentUniform>,
     group: wgpu::BindGroup,
+    glare: GlareLevels,
 }
 
 pub(super) struct Present {
     device: Device,
     module: wgpu::ShaderModule,
     layout: wgpu::BindGroupLayout,
+    glare: Glare,
     /// By format, sample count and whether the scene is lit.
     pipelines: FxHashMap<(TextureFormat, u32, bool), wgpu::RenderPipeline>,
 }
@@ -46,8 +50,9 @@ impl Present {
                 device,
                 "terrella.present",
                 wgpu::ShaderStages::FRAGMENT,
-                &[UNIFORM, TEXTURE],
+                &[UNIFORM, TEXTURE, TEXTURE, SAMPLER, UNIFORM],
             ),
+            glare: Glare::new(device),
             pipelines: FxHashMap::default(),
         }
     }
@@ -56,6 +61,7 @@ impl Present {
         &mut self,
         encoder: &mut CommandEncoder,
         staging: &mut Staging,
+        timer: &mut PassTimer,
         view: &View,
         state: &mut ViewState,
         target: &Target,
@@ -67,17 +73,24 @@ impl Present {
                 size_of::<PresentUniform>(),
                 wgpu::BufferUsages::UNIFORM,
             );
-            let resources =
-                [buffer.as_entire_binding(), BindingResource::TextureView(&state.targets.radiance)];
+            let glare = self.glare.levels(&self.device, &state.targets.radiance);
+            let resources = [
+                buffer.as_entire_binding(),
+                BindingResource::TextureView(&state.targets.radiance),
+                BindingResource::TextureView(glare.halo()),
+                BindingResource::Sampler(&self.glare.sampler),
+                glare.exposure.as_entire_binding(),
+            ];
             PresentState {
                 group: bindings::group(&self.device, "terrella.present", &self.layout, &resources),
                 buffer,
                 held: None,
+                glare,
             }
         });
         let uniform = PresentUniform {
             origin: target.origin_px,
-            exposure: view.exposure_ev.unwrap_or(0.0).exp2() as f32,
+            exposure: view.exposure_ev.map_or(0.0, |stops| stops.exp2() as f32),
             padding: 0.0,
         };
         if kept.held.replace(uniform) != Some(uniform) {
@@ -85,6 +98,9 @@ impl Present {
         }
 
         let (samples, is_lit) = (target.colour.texture().sample_count(), view.show == Show::Lit);
+        if is_lit {
+            self.glare.draw(&self.device, encoder, timer, &kept.glare);
+        }
         let pipeline =
             self.pipelines.entry((target.format, samples, is_lit)).or_insert_with(|| {
                 let switches = [
@@ -109,6 +125,7 @@ impl Present {
         };
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             label: Some("terrella.present"),
+            timestamp_writes: timer.render("tone map"),
             color_attachments: &[Some(colour_attachment(target.colour, load))],
             ..Default::default()
         });

@@ -2,17 +2,21 @@
 
 use wgpu::{CommandEncoder, Device, Features};
 
+use super::air::AirFiller;
 use super::pools::Pools;
 use super::present::Present;
-use super::scene::{Scene, Variant};
+use super::scene::Scene;
+use super::shadows::{Cascades, ShadowMaker};
 use super::staging::Staging;
 use super::target::Target;
+use super::timer::PassTimer;
+use super::variant::{Preset, Variant};
 use super::view_state::ViewState;
 use crate::error::{Error, Result};
 use crate::object::Object;
 use crate::stream::{Budget, Bulk, DeviceRoom, ImageForm, PerPool, Pool};
 use crate::terrain::{Arrival, PatchMesh, Plan, Streamer};
-use crate::view::{Quality, Show};
+use crate::view::Quality;
 use crate::world::Body;
 
 /// Everything in it is optional, and within what the adapter has.
@@ -62,11 +66,15 @@ pub(crate) fn device_room(device: &Device) -> Result<DeviceRoom> {
 pub(crate) struct Renderer {
     device: Device,
     body: Body,
-    quality: Quality,
+    preset: Preset,
     staging: Staging,
     pools: Pools,
     scene: Scene,
     present: Present,
+    /// These two are compiled when a view first needs them.
+    air_filler: Option<AirFiller>,
+    shadow_maker: Option<ShadowMaker>,
+    pub timer: PassTimer,
     view_layout: wgpu::BindGroupLayout,
     views: Vec<ViewState>,
     /// Of the plans that the tiles' neighbourhoods are for.
@@ -84,12 +92,22 @@ impl Renderer {
         form: ImageForm,
         quality: Quality,
     ) -> Self {
-        let pools = Pools::new(device, budget, form);
+        let preset =
+            Preset::new(quality, device.adapter_info().device_type == wgpu::DeviceType::Cpu);
+        let pools = Pools::new(
+            device,
+            budget,
+            form,
+            if preset.filters_in_shader { 1 } else { preset.anisotropy },
+        );
         let view_layout = ViewState::layout(device);
         Self {
             device: device.clone(),
             body,
-            quality,
+            preset,
+            air_filler: None,
+            shadow_maker: None,
+            timer: PassTimer::default(),
             staging: Staging::new(device),
             scene: Scene::new(device, [view_layout.clone(), pools.layout.clone()]),
             pools,
@@ -122,6 +140,7 @@ impl Renderer {
     /// Starts a frame by putting the arrivals in their slots.
     pub fn upload(&mut self, encoder: &mut CommandEncoder, arrivals: &mut [Arrival]) -> Result<()> {
         (self.terrain_draw_calls, self.triangles) = (0, 0);
+        self.timer.start_frame();
         self.pools.upload(encoder, arrivals)
     }
 
@@ -158,27 +177,64 @@ impl Renderer {
         index: usize,
         target: &Target,
     ) -> Result<()> {
-        // Diagnostic pictures show each pixel's centre and nothing else.
-        let samples =
-            if plan.view.show == Show::Lit && self.quality > Quality::Low { 4 } else { 1 };
+        let variant = Variant::of(plan, &self.body, self.preset);
+        self.views[index].resize(plan.view.size_px, variant.samples);
+        if let Some(cascades) =
+            self.views[index].follow(encoder, &mut self.staging, plan, &self.body)?
+        {
+            if variant.has_air {
+                self.fill_air_tables(encoder, plan, index);
+            }
+            self.make_shadow_maps(encoder, plan, index, &cascades);
+        }
         let state = &mut self.views[index];
-        state.resize(&self.device, plan.view.size_px, samples);
-        state.follow(
-            &self.device,
-            &self.view_layout,
-            encoder,
-            &mut self.staging,
-            plan,
-            &self.body,
-        )?;
         self.scene.objects.prepare(encoder, &mut self.staging, &plan.view, self.body.radius_m)?;
         let tiles = self.pools.group();
-        self.scene.draw(encoder, Variant::of(plan, &self.body, samples), state, tiles);
-        self.present.draw(encoder, &mut self.staging, &plan.view, state, target)?;
-        self.scene.draw_depth(encoder, target, state, tiles);
+        self.scene.draw(encoder, &mut self.timer, variant, state, tiles);
+        self.present.draw(
+            encoder,
+            &mut self.staging,
+            &mut self.timer,
+            &plan.view,
+            state,
+            target,
+        )?;
+        self.scene.draw_depth(encoder, &mut self.timer, target, state, tiles);
         self.terrain_draw_calls +=
             state.batches.draw_calls() * if target.depth.is_some() { 2 } else { 1 };
         self.triangles += self.scene.grid.triangles(&state.batches);
         Ok(())
+    }
+
+    fn fill_air_tables(&mut self, encoder: &mut CommandEncoder, plan: &Plan, index: usize) {
+        let state = &mut self.views[index];
+        let filler = self.air_filler.get_or_insert_with(|| {
+            AirFiller::new(&self.device, &self.scene.module, &self.view_layout)
+        });
+        for table in state.air.outdate(&plan.view, &self.body) {
+            let group = state.group_without(Some(&state.air.views[table]));
+            filler.fill(encoder, &mut self.timer, &state.air, table, &group);
+        }
+    }
+
+    fn make_shadow_maps(
+        &mut self,
+        encoder: &mut CommandEncoder,
+        plan: &Plan,
+        index: usize,
+        cascades: &Cascades,
+    ) {
+        let state = &mut self.views[index];
+        if cascades.count() > 0 {
+            state.reserve_shadow_maps(self.preset.shadow_map_px);
+        }
+        let stale = state.shadows.outdate(cascades, &plan.casters);
+        if stale > 0 {
+            let maker = self.shadow_maker.get_or_insert_with(|| {
+                ShadowMaker::new(&self.device, &self.scene.module, &self.scene.layouts)
+            });
+            let groups = [&state.group_without(Some(&state.shadows.view)), self.pools.group()];
+            maker.make(&self.device, encoder, &mut self.timer, groups, &state.shadows, stale);
+        }
     }
 }

@@ -8,59 +8,31 @@ use wgpu::{
 
 use super::objects::{ObjectPass, Objects};
 use super::pipeline::{
-    CLEAR, DEPTH_FORMAT, Draw, HDR_FORMAT, colour_attachment, depth_attachment, depth_test,
+    CLEAR, DEPTH_FORMAT, Draw, HDR_FORMAT, blended, colour_attachment, depth_attachment, depth_test,
 };
 use super::shaders::Module;
+use super::stars::Stars;
 use super::target::Target;
 use super::terrain::Grid;
+use super::timer::PassTimer;
+use super::variant::Variant;
 use super::view_state::ViewState;
-use crate::terrain::Plan;
-use crate::view::{Effect, Show};
-use crate::world::Body;
-
-/// Everything that a view's pipelines depend on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Variant {
-    pub show: Show,
-    pub samples: u32,
-    /// The values of the switches in `effects.wgsl`.
-    switches: [(&'static str, bool); 4],
-}
-
-impl Variant {
-    pub fn of(plan: &Plan, body: &Body, samples: u32) -> Self {
-        let has = |effect| plan.view.has(effect);
-        let clouds = body.clouds.filter(|_| !plan.clouds.is_empty());
-        let switches = [
-            ("CLOUDS", clouds.is_some()),
-            (
-                "CLOUD_SHADOWS",
-                has(Effect::CloudShadows)
-                    && clouds.is_some_and(|clouds| clouds.light_beneath < 1.0),
-            ),
-            ("SPECULAR", has(Effect::Specular)),
-            ("LIGHTS", has(Effect::Lights)),
-        ];
-        Self { show: plan.view.show, samples, switches }
-    }
-
-    pub fn constants(&self) -> Vec<(&'static str, f64)> {
-        self.switches.map(|(name, is_on)| (name, f64::from(is_on))).into()
-    }
-}
+use crate::view::Show;
 
 struct Pipelines {
     ground: RenderPipeline,
+    stars: Option<RenderPipeline>,
     /// Colours the sky; or in a depth pass, empties the viewport.
     background: Option<RenderPipeline>,
 }
 
 pub(super) struct Scene {
     device: Device,
-    module: wgpu::ShaderModule,
+    pub module: wgpu::ShaderModule,
     /// The view's and the tiles'.
-    layouts: [BindGroupLayout; 2],
+    pub layouts: [BindGroupLayout; 2],
     pub grid: Grid,
+    stars: Stars,
     pub objects: Objects,
     variants: FxHashMap<Variant, Pipelines>,
     depth_only: FxHashMap<(TextureFormat, u32), Pipelines>,
@@ -73,6 +45,7 @@ impl Scene {
             module: Module::Scene.compile(device),
             layouts,
             grid: Grid::new(device),
+            stars: Stars::new(device),
             objects: Objects::new(device),
             variants: FxHashMap::default(),
             depth_only: FxHashMap::default(),
@@ -82,6 +55,7 @@ impl Scene {
     pub fn draw(
         &mut self,
         encoder: &mut CommandEncoder,
+        timer: &mut PassTimer,
         variant: Variant,
         state: &ViewState,
         tiles: &BindGroup,
@@ -94,9 +68,15 @@ impl Scene {
                 samples: variant.samples,
                 ..Draw::screen("terrella.scene", &self.module, &groups)
             };
-            let with = |entry, compare, writes| Draw {
+            // Stars and sky are drawn only where the depth is still that of infinity.
+            let behind = |entry, kept| Draw {
+                fragment: Some((entry, blended(kept))),
+                depth: depth_test(DEPTH_FORMAT, CompareFunction::Equal, false),
+                ..base.clone()
+            };
+            let solid = |entry| Draw {
                 fragment: Some((entry, HDR_FORMAT.into())),
-                depth: depth_test(DEPTH_FORMAT, compare, writes),
+                depth: depth_test(DEPTH_FORMAT, CompareFunction::Greater, true),
                 ..base.clone()
             };
             let entry = match variant.show {
@@ -106,10 +86,13 @@ impl Scene {
                 Show::Wireframe => "show_wireframe",
             };
             Pipelines {
-                ground: Grid::pipeline(with(entry, CompareFunction::Greater, true))
-                    .build(&self.device),
+                ground: Grid::pipeline(solid(entry)).build(&self.device),
+                stars: variant.has_stars.then(|| {
+                    Stars::pipeline(behind("shade_star", wgpu::BlendFactor::One))
+                        .build(&self.device)
+                }),
                 background: (variant.show == Show::Lit)
-                    .then(|| with("shade_sky", CompareFunction::Equal, false).build(&self.device)),
+                    .then(|| behind("shade_sky", wgpu::BlendFactor::SrcAlpha).build(&self.device)),
             }
         });
         let targets = &state.targets;
@@ -123,6 +106,7 @@ impl Scene {
         };
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             label: Some("terrella.scene"),
+            timestamp_writes: timer.render("scene"),
             color_attachments: &[Some(colour)],
             depth_stencil_attachment: Some(depth_attachment(
                 &targets.depth,
@@ -131,12 +115,15 @@ impl Scene {
             )),
             ..Default::default()
         });
-        pass.set_bind_group(0, &state.group, &[]);
+        pass.set_bind_group(0, state.group(), &[]);
         pass.set_bind_group(1, tiles, &[]);
         self.objects.draw(&mut pass, ObjectPass::Scene(variant), &self.module, &self.layouts);
         pass.set_pipeline(&pipelines.ground);
         self.grid.draw(&mut pass, &state.instances.buffer, &state.batches);
-        // The sky comes last, so that it is shaded only where it shows.
+        if let Some(stars) = &pipelines.stars {
+            pass.set_pipeline(stars);
+            self.stars.draw(&mut pass);
+        }
         if let Some(sky) = &pipelines.background {
             pass.set_pipeline(sky);
             pass.draw(0..3, 0..1);
@@ -148,6 +135,7 @@ impl Scene {
     pub fn draw_depth(
         &mut self,
         encoder: &mut CommandEncoder,
+        timer: &mut PassTimer,
         target: &Target,
         state: &ViewState,
         tiles: &BindGroup,
@@ -163,6 +151,7 @@ impl Scene {
             };
             Pipelines {
                 ground: Grid::pipeline(with(CompareFunction::Greater)).build(&self.device),
+                stars: None,
                 background: Some(with(CompareFunction::Always).build(&self.device)),
             }
         });
@@ -171,11 +160,12 @@ impl Scene {
         let load = if is_covered { LoadOp::Clear(0.0) } else { LoadOp::Load };
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             label: Some("terrella.depth"),
+            timestamp_writes: timer.render("host depth"),
             depth_stencil_attachment: Some(depth_attachment(depth, load, StoreOp::Store)),
             ..Default::default()
         });
         target.confine(&mut pass, size_px);
-        pass.set_bind_group(0, &state.group, &[]);
+        pass.set_bind_group(0, state.group(), &[]);
         pass.set_bind_group(1, tiles, &[]);
         if let Some(clear) = pipelines.background.as_ref().filter(|_| !is_covered) {
             pass.set_pipeline(clear);

@@ -2,9 +2,12 @@
 
 use crate::formats::elv;
 use crate::stream::{Pool, TileImage};
-use crate::terrain::{NO_SLOT, PatchMesh};
+use crate::terrain::{NO_SLOT, PatchMesh, SHADOWS_FADE_DEG};
 
+use super::air::SKY_VIEW_PX;
+use super::frame::{LATTICE_UNIT_M, RIPPLE_PERIOD_S};
 use super::pools::IMAGE_POOLS;
+use super::shadows::{CASCADE_USED, MOST_CASCADES};
 
 macro_rules! files {
     ($($name:literal),+) => { &[$(include_str!(concat!("../../shaders/", $name, ".wgsl"))),+] };
@@ -13,6 +16,7 @@ macro_rules! files {
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Module {
     Scene,
+    Glare,
     Present,
     Mips,
 }
@@ -23,18 +27,31 @@ impl Module {
             Self::Scene => files!(
                 "frame",
                 "effects",
+                "colour",
                 "screen",
                 "tiles",
+                "tile_tree",
+                "noise",
                 "patch",
                 "ground",
+                "coast",
+                "detail",
+                "air",
+                "air_tables",
                 "clouds",
+                "shadows",
+                "shadow_maps",
                 "lighting",
+                "water",
+                "night",
                 "terrain",
                 "objects",
+                "stars",
                 "sky",
                 "diagnostics"
             ),
-            Self::Present => files!("screen", "present"),
+            Self::Glare => files!("colour", "screen", "glare"),
+            Self::Present => files!("colour", "screen", "present"),
             Self::Mips => files!("mips"),
         }
     }
@@ -49,10 +66,20 @@ impl Module {
             ("MIP_LEVELS", TileImage::MIP_LEVELS as u32),
             ("MESH_CELLS", PatchMesh::CELLS as u32),
             ("MESH_SIDE", PatchMesh::SIDE as u32),
+            ("MOST_CASCADES", MOST_CASCADES as u32),
             ("COPY_ROW_WORDS", wgpu::COPY_BYTES_PER_ROW_ALIGNMENT / 4),
         ];
-        let floats =
-            [("TILE_TEXELS", TileImage::SIDE_PX as f32), ("ELEV_CELLS", elv::CELLS as f32)];
+        let floats = [
+            ("TILE_TEXELS", TileImage::SIDE_PX as f32),
+            ("ELEV_CELLS", elv::CELLS as f32),
+            ("LATTICE_UNIT", LATTICE_UNIT_M as f32),
+            ("RIPPLE_PERIOD", RIPPLE_PERIOD_S as f32),
+            ("SKY_VIEW_COLUMNS", SKY_VIEW_PX[0] as f32),
+            ("SKY_VIEW_ROWS", SKY_VIEW_PX[1] as f32),
+            ("CASCADE_USED", CASCADE_USED as f32),
+            ("SHADOWS_FADE_SIN", SHADOWS_FADE_DEG[0].to_radians().sin() as f32),
+            ("SHADOWS_END_SIN", SHADOWS_FADE_DEG[1].to_radians().sin() as f32),
+        ];
         let integers = integers.map(|(name, value)| format!("const {name} = {value}u;\n"));
         let floats = floats.map(|(name, value)| format!("const {name} = {value:?};\n"));
         integers.concat() + &floats.concat() + &self.files().join("\n")
@@ -77,7 +104,7 @@ mod tests {
 
     #[test]
     fn every_module_is_valid_without_optional_capabilities() {
-        for module in [Module::Scene, Module::Present, Module::Mips] {
+        for module in [Module::Scene, Module::Glare, Module::Present, Module::Mips] {
             let source = module.source();
             let parsed = wgsl::parse_str(&source)
                 .unwrap_or_else(|error| panic!("{}", error.emit_to_string(&source)));

@@ -162,7 +162,9 @@ fn grid_indices(stride: usize) -> impl Iterator<Item = u16> {
             spans.iter().flat_map(|&down| column.iter().map(move |&across| (across, down))),
         );
     }
-    for ring in [[0, 1], [last - 1, last]] {
+    let rings = [[0, 1], [last - 1, last]];
+    for ring in rings {
+        cells.extend(rings.map(|corner| (corner, ring)));
         cells.extend(
             spans.iter().map(|&span| (span, ring)).chain(spans.iter().map(|&span| (ring, span))),
         );

@@ -1,30 +1,34 @@
 //! What the GPU holds for one view.
 
 use bytemuck::{Pod, Zeroable};
-use wgpu::{BufferUsages, CommandEncoder, Device, TextureView};
+use wgpu::{BindGroup, BindingResource, BufferUsages, CommandEncoder, Device, TextureView};
 
-use super::bindings::{self, STORAGE, UNIFORM, attachment, new_buffer};
+use super::air::AirTables;
+use super::bindings::{
+    self, SAMPLER, STORAGE, TEXTURE, TEXTURE_ARRAY, UNIFORM, attachment, new_buffer,
+};
 use super::frame::FrameUniform;
 use super::pipeline::{DEPTH_FORMAT, HDR_FORMAT};
 use super::present::PresentState;
+use super::shadows::{Cascades, ShadowMaps};
 use super::staging::{GrowingBuffer, Staging};
 use super::terrain::Batches;
 use crate::error::Result;
 use crate::geo::TileId;
-use crate::terrain::{CloudNode, NO_SLOT, Plan};
+use crate::terrain::{NO_SLOT, Plan, TreeNode};
 use crate::world::Body;
 
-/// Mirrors `CloudNode` in `clouds.wgsl`.
+/// Mirrors `TreeNode` in `tile_tree.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
-struct GpuCloudNode {
+struct GpuTreeNode {
     first_child: u32,
     slot: u32,
     columns: f32,
 }
 
-impl From<&CloudNode> for GpuCloudNode {
-    fn from(&CloudNode { first_child, source }: &CloudNode) -> Self {
+impl From<&TreeNode> for GpuTreeNode {
+    fn from(&TreeNode { first_child, source, .. }: &TreeNode) -> Self {
         let (slot, level) = source
             .map_or((NO_SLOT, TileId::ROOT_LEVEL), |source| (source.slot, source.tile.level()));
         Self { first_child, slot, columns: TileId::columns(level) as f32 }
@@ -56,12 +60,19 @@ impl SceneTargets {
 }
 
 pub(super) struct ViewState {
+    device: Device,
+    layout: wgpu::BindGroupLayout,
     frame: wgpu::Buffer,
-    cloud_tree: GrowingBuffer,
+    trees: GrowingBuffer,
+    sampler: wgpu::Sampler,
+    /// Stand in a group for a table and for the shadow maps while those are being written.
+    blanks: [TextureView; 2],
+    group: std::sync::OnceLock<BindGroup>,
+    pub air: AirTables,
+    pub shadows: ShadowMaps,
     pub instances: GrowingBuffer,
     pub batches: Batches,
     pub targets: SceneTargets,
-    pub group: wgpu::BindGroup,
     pub present: Option<PresentState>,
     /// Of the plan that the buffers hold.
     revision: Option<u64>,
@@ -69,27 +80,29 @@ pub(super) struct ViewState {
 
 impl ViewState {
     pub fn layout(device: &Device) -> wgpu::BindGroupLayout {
-        bindings::layout(
-            device,
-            "terrella.view",
-            wgpu::ShaderStages::VERTEX_FRAGMENT,
-            &[UNIFORM, STORAGE],
-        )
+        let types = [UNIFORM, STORAGE, SAMPLER, TEXTURE, TEXTURE, TEXTURE, TEXTURE, TEXTURE_ARRAY];
+        bindings::layout(device, "terrella.view", bindings::ALL_STAGES, &types)
     }
 
     pub fn new(device: &Device, layout: &wgpu::BindGroupLayout) -> Self {
-        let frame = new_buffer(
-            device,
-            "terrella.view.frame",
-            size_of::<FrameUniform>(),
-            BufferUsages::UNIFORM,
-        );
-        let cloud_tree =
-            GrowingBuffer::new(device, "terrella.view.cloud_tree", BufferUsages::STORAGE);
         Self {
-            group: Self::group(device, layout, &frame, &cloud_tree),
-            frame,
-            cloud_tree,
+            device: device.clone(),
+            layout: layout.clone(),
+            frame: new_buffer(
+                device,
+                "terrella.view.frame",
+                size_of::<FrameUniform>(),
+                BufferUsages::UNIFORM,
+            ),
+            trees: GrowingBuffer::new(device, "terrella.view.trees", BufferUsages::STORAGE),
+            sampler: bindings::bilinear_sampler(device),
+            blanks: [
+                attachment(device, "terrella.view.blank", [1, 1], HDR_FORMAT, 1),
+                ShadowMaps::new(device, 1).view,
+            ],
+            group: Default::default(),
+            air: AirTables::new(device),
+            shadows: ShadowMaps::new(device, 1),
             instances: GrowingBuffer::new(device, "terrella.view.patches", BufferUsages::VERTEX),
             batches: Batches::default(),
             targets: SceneTargets::new(device, [1, 1], 1),
@@ -98,50 +111,74 @@ impl ViewState {
         }
     }
 
-    fn group(
-        device: &Device,
-        layout: &wgpu::BindGroupLayout,
-        frame: &wgpu::Buffer,
-        cloud_tree: &GrowingBuffer,
-    ) -> wgpu::BindGroup {
+    pub fn group(&self) -> &BindGroup {
+        self.group.get_or_init(|| self.group_without(None))
+    }
+
+    /// The group with one of its textures left out, for the pass that writes that texture.
+    pub fn group_without(&self, written: Option<&TextureView>) -> BindGroup {
+        let [blank_table, blank_maps] = &self.blanks;
+        let textures = self
+            .air
+            .views
+            .iter()
+            .map(|table| (table, blank_table))
+            .chain([(&self.shadows.view, blank_maps)]);
+        let textures = textures.map(|(view, blank)| {
+            BindingResource::TextureView(if written == Some(view) { blank } else { view })
+        });
+        let others = [
+            self.frame.as_entire_binding(),
+            self.trees.buffer.as_entire_binding(),
+            BindingResource::Sampler(&self.sampler),
+        ];
         bindings::group(
-            device,
+            &self.device,
             "terrella.view",
-            layout,
-            &[frame.as_entire_binding(), cloud_tree.buffer.as_entire_binding()],
+            &self.layout,
+            &others.into_iter().chain(textures).collect::<Vec<_>>(),
         )
     }
 
-    pub fn resize(&mut self, device: &Device, size_px: [u32; 2], samples: u32) {
+    pub fn resize(&mut self, size_px: [u32; 2], samples: u32) {
         if (self.targets.size_px, self.targets.samples) != (size_px, samples) {
-            self.targets = SceneTargets::new(device, size_px, samples);
+            self.targets = SceneTargets::new(&self.device, size_px, samples);
             self.present = None;
         }
     }
 
-    /// Records the copies that bring the buffers up to date with a plan.
+    /// The maps are megabytes, so they are allocated when a view first has shadows.
+    pub fn reserve_shadow_maps(&mut self, side_px: u32) {
+        if self.shadows.side_px() != side_px {
+            self.shadows = ShadowMaps::new(&self.device, side_px);
+            self.group.take();
+        }
+    }
+
+    /// Records the copies that bring the buffers up to date with a plan. Returns None if they were.
     pub fn follow(
         &mut self,
-        device: &Device,
-        layout: &wgpu::BindGroupLayout,
         encoder: &mut CommandEncoder,
         staging: &mut Staging,
         plan: &Plan,
         body: &Body,
-    ) -> Result<()> {
+    ) -> Result<Option<Cascades>> {
         if self.revision.replace(plan.revision) == Some(plan.revision) {
-            return Ok(());
+            return Ok(None);
         }
         let instances;
         (self.batches, instances) =
             Batches::of(&plan.drawing, plan.view.camera.position, body.radius_m);
-        self.instances.reserve(device, size_of_val(&instances[..]));
-        let clouds: Vec<_> = plan.clouds.iter().map(GpuCloudNode::from).collect();
-        if self.cloud_tree.reserve(device, size_of_val(&clouds[..])) {
-            self.group = Self::group(device, layout, &self.frame, &self.cloud_tree);
+        self.instances.reserve(&self.device, size_of_val(&instances[..]));
+        let trees: Vec<_> =
+            plan.clouds.iter().chain(&plan.casters).map(GpuTreeNode::from).collect();
+        if self.trees.reserve(&self.device, size_of_val(&trees[..])) {
+            self.group.take();
         }
-        staging.write(encoder, &self.frame, 0, &[FrameUniform::new(&plan.view, body)])?;
+        let cascades = Cascades::of(plan, body);
+        staging.write(encoder, &self.frame, 0, &[FrameUniform::new(plan, body, &cascades)])?;
         staging.write(encoder, &self.instances.buffer, 0, &instances)?;
-        staging.write(encoder, &self.cloud_tree.buffer, 0, &clouds)
+        staging.write(encoder, &self.trees.buffer, 0, &trees)?;
+        Ok(Some(cascades))
     }
 }

@@ -4,7 +4,8 @@
 //! wants. The [`Streamer`] loads what is wanted, and [`Drawing`] turns the tree into what can be drawn
 //! now.
 
-mod cloud_tree;
+mod casters;
+mod clouds;
 mod drawing;
 mod fades;
 mod mesh;
@@ -17,9 +18,10 @@ mod skirts;
 mod streamer;
 mod survey;
 mod task;
+mod tile_tree;
 mod wants;
 
-pub(crate) use cloud_tree::CloudNode;
+pub(crate) use casters::{SHADOW_REACH_RAD, SHADOWS_FADE_DEG};
 pub(crate) use drawing::{Drawing, DrawnPatch, Surface};
 pub(crate) use mesh::PatchMesh;
 pub(crate) use normal::normal;
@@ -31,3 +33,4 @@ pub(crate) use streamer::{Arrival, Plan, Streamer};
 pub(crate) use survey::Survey;
 #[cfg(feature = "cli")]
 pub(crate) use task::Task;
+pub(crate) use tile_tree::TreeNode;

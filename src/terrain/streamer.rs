@@ -4,14 +4,17 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashSet;
 
-use super::cloud_tree::{CloudNode, select_clouds};
+use super::casters::select_casters;
+use super::clouds::select_clouds;
 use super::drawing::{Drawing, Surface};
 use super::fades::Fades;
 use super::residency::{Content, Key, NO_SLOT, Residency};
 use super::select::{Selection, select};
 use super::task::Task;
+use super::tile_tree::TreeNode;
 use super::wants::{Resident, Want, Wants};
 use crate::error::{Error, ErrorKind, Result, Warnings};
+use crate::geo::LatLng;
 use crate::stream::{
     Budget, Bulk, Finished, ImageForm, Latencies, Loaded, PerPool, Pool, Stage, TILE_BULK,
     TileLoader, Timing, Waker, Workers,
@@ -33,8 +36,10 @@ pub(crate) struct Arrival {
 pub(crate) struct Plan {
     pub view: View,
     pub drawing: Drawing,
-    pub clouds: Vec<CloudNode>,
-    /// Changes whenever `drawing` or `clouds` may have.
+    pub clouds: Vec<TreeNode>,
+    /// The Elev tiles that cast shadows.
+    pub casters: Vec<TreeNode>,
+    /// Changes whenever any of the above may have.
     pub revision: u64,
     fades: Fades,
 }
@@ -189,12 +194,21 @@ impl Streamer {
                 PerPool::from_fn(|pool| (self.budget.capacity[pool] as f64 * share) as usize),
             );
             let (selection, clouds) = self.select(view, &mut wants);
-            spare = PerPool::from_fn(|pool| spare[pool].saturating_sub(wants.taken(pool)));
+            // Coarser shadows are no loss of the detail that the view asked for.
             self.counts.over_budget |= wants.over_budget;
-            wanted.append(&mut wants.list);
             let mut fades = earlier.next().unwrap_or_default();
             let drawing = Drawing::new(&selection, &self.residency, &mut fades, step);
-            self.plans.push(Plan { view: *view, drawing, clouds, revision: self.revision, fades });
+            let casters = self.select_casters(view, &drawing, &mut wants);
+            spare = PerPool::from_fn(|pool| spare[pool].saturating_sub(wants.taken(pool)));
+            wanted.append(&mut wants.list);
+            self.plans.push(Plan {
+                view: *view,
+                drawing,
+                clouds,
+                casters,
+                revision: self.revision,
+                fades,
+            });
         }
         wanted.sort_by(|a, b| b.urgency.total_cmp(&a.urgency));
         let mut wants = Wants::new(&self.residency, spare);
@@ -206,13 +220,19 @@ impl Streamer {
         self.mark_used();
     }
 
-    fn select(&self, view: &View, wants: &mut Wants) -> (Selection, Vec<CloudNode>) {
+    fn select(&self, view: &View, wants: &mut Wants) -> (Selection, Vec<TreeNode>) {
         let selection = select(view, &self.body, self.form.is_some(), wants);
         let layer = self.body.clouds.filter(|_| self.form.is_some() && view.has(Effect::Clouds));
         (
             selection,
             layer.map_or_else(Vec::new, |layer| select_clouds(view, &self.body, &layer, wants)),
         )
+    }
+
+    fn select_casters(&self, view: &View, drawing: &Drawing, wants: &mut Wants) -> Vec<TreeNode> {
+        let is_wanted = self.form.is_some() && view.has(Effect::Shadows);
+        let ground_m = drawing.height_m(LatLng::below(view.camera.position)).filter(|_| is_wanted);
+        ground_m.map_or_else(Vec::new, |ground_m| select_casters(view, &self.body, ground_m, wants))
     }
 
     fn request(&mut self, wanted: Vec<Want>) {
@@ -243,8 +263,10 @@ impl Streamer {
                     self.residency.mark_used(pool, tile);
                 }
             }
-            for leaf in plan.clouds.iter().filter(|node| node.first_child == 0) {
-                self.residency.mark_used(Pool::Cloud, leaf.source);
+            for (pool, tree) in [(Pool::Cloud, &plan.clouds), (Pool::Elev, &plan.casters)] {
+                for leaf in tree.iter().filter(|node| node.first_child == 0) {
+                    self.residency.mark_used(pool, leaf.source);
+                }
             }
         }
     }

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use glam::{DMat3, DVec3};
 
+use super::air::Air;
 use super::keys::Keys;
 use super::orbit::sun_from_earth;
 use super::rotation::Rotation;
@@ -28,6 +29,7 @@ pub(crate) struct Body {
     pub max_level: u8,
     /// The step to which heights are cut on loading.
     pub height_step_m: Option<f64>,
+    pub air: Option<Air>,
     pub clouds: Option<CloudLayer>,
     pub has_ripples: bool,
     rotation: Rotation,
@@ -71,6 +73,7 @@ impl Body {
             albedo: keys.colour("AlbedoRGB").unwrap_or([0.6; 3]),
             max_level: limit.map_or(PatchId::MAX_LEVEL, |level| level.min(PatchId::MAX_LEVEL)),
             height_step_m: keys.number_in("ElevationResolution", 1e-6..=1e6),
+            air: Air::from_keys(&keys, radius_m),
             clouds: CloudLayer::from_keys(&keys, radius_m),
             has_ripples: keys.boolean("SpecularRipple").unwrap_or(false),
             rotation: Rotation::from_keys(&keys),

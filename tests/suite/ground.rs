@@ -110,7 +110,8 @@ fn a_pole_takes_about_as_many_patches_as_the_equator() {
             offscreen.globe().settle(&[view], PATIENCE).unwrap();
             offscreen.globe().stats().patches
         });
-        assert!(pole <= 10 * equator, "{pole} patches against {equator} from {altitude_m} m");
+        // The 32 tiles of level 8 that meet at the pole are drawn in any case.
+        assert!(pole <= 32 + 10 * equator, "{pole} patches against {equator} from {altitude_m} m");
     }
 }
 

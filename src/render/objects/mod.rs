@@ -15,8 +15,8 @@ use wgpu::{
 
 use self::uploads::{GpuMesh, Uploads};
 use super::pipeline::{DEPTH_FORMAT, Draw, HDR_FORMAT, depth_test};
-use super::scene::Variant;
 use super::staging::{GrowingBuffer, Staging};
+use super::variant::Variant;
 use crate::error::Result;
 use crate::object::{Object, Vertex};
 use crate::view::{Show, View};

@@ -1,0 +1,22 @@
+// Night lights.
+
+// The cosines of the Sun's zenith angle between which they come on: 1° above the horizon to 7° below.
+const LIGHTS_ON = vec2f(-0.12, 0.02);
+// Far brighter than in nature, so that they show at the exposure that suits daylight.
+const LIGHTS_RADIANCE = 0.8;
+
+fn night_lights(stored: vec3f, up: vec3f, detail: Detail) -> vec3f {
+    if !LIGHTS {
+        return vec3f(0.0);
+    }
+    // Close up, an even glow breaks into districts.
+    let clumps = exp(0.9 * detail.grain + 0.5 * detail.patches - 0.45);
+    return stored * LIGHTS_RADIANCE * mix(1.0, clumps, detail.strength) * (1.0 - smoothstep(LIGHTS_ON.x, LIGHTS_ON.y, dot(up, frame.sun)));
+}
+
+// A pixel of the scene. Its alpha is the part of its light that is not from lamps, so that those alone
+// can be given a halo and be left out of the exposure.
+fn with_glow(radiance: vec3f, lamps: vec3f) -> vec4f {
+    let total = radiance + lamps;
+    return vec4f(total, 1.0 - luminance(lamps) / max(luminance(total), 1e-9));
+}

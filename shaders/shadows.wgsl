@@ -1,0 +1,67 @@
+// Reading the shadows that mountains cast. `shadow_maps.wgsl` makes them and explains their grid.
+
+// For each cascade: the angle by which the Sun clears the skyline of the ground, and the altitude of
+// the shadow's top.
+@group(0) @binding(7) var shadow_maps: texture_2d_array<f32>;
+
+// A little wider than the Sun, because the skyline is known only to a texel.
+const PENUMBRA = 2.2 * SUN_RADIUS;
+
+// A direction's angles from the eye's: the Sun's height there, and the turn about the Sun's axis.
+fn sun_angles(up: vec3f) -> vec2f {
+    let axes = frame.shadow_axes;
+    let local = up * axes;
+    let off_axis = length(local.xy);
+    let eye = frame.eye_up * axes;
+    // Series for the arcsine: the angles are small, and must be exact to a few metres.
+    let sines = vec2f(local.z * eye.x - off_axis * eye.z, local.y / max(off_axis, 1e-3));
+    let squares = sines * sines;
+    return select(sines * (1.0 + squares * (1.0 / 6.0 + squares * 0.075)), vec2f(1.0), local.x <= 0.0);
+}
+
+// Blends the two cascades that suit a point at this distance. Beyond the last it gives `open`.
+fn read_shadow_maps(up: vec3f, distance: f32, open: vec2f) -> vec2f {
+    let angles = sun_angles(up);
+    let reach = max(distance / frame.radius, max(abs(angles.x), abs(angles.y))) / CASCADE_USED;
+    let level = max(log2(reach / frame.cascades[0].z) + 1.0, 0.0);
+    let first = u32(level);
+    let blend = smoothstep(0.55, 1.0, fract(level));
+    var sum = vec2f(0.0);
+    var index = first;
+    loop {
+        let cascade = frame.cascades[min(index, MOST_CASCADES - 1u)];
+        let uv = (angles - cascade.xy) / cascade.z * vec2f(-0.5, 0.5) + 0.5;
+        let stored = textureSampleLevel(shadow_maps, table_sampler, uv, min(index, MOST_CASCADES - 1u), 0.0).xy;
+        sum += select(blend, 1.0 - blend, index == first) * select(open, stored, index < frame.cascade_count);
+        continuing {
+            index++;
+            break if blend == 0.0 || index > first + 1u;
+        }
+    }
+    return sum;
+}
+
+// Under a high Sun shadows are too short to show, and the grid has its pole.
+fn fade_under_high_sun(sunlit: f32, up: vec3f) -> f32 {
+    return mix(sunlit, 1.0, smoothstep(SHADOWS_FADE_SIN, SHADOWS_END_SIN, dot(up, frame.sun)));
+}
+
+// The part of the Sun that the ground sees. No height is compared here, so there can be no acne.
+fn ground_sunlit(up: vec3f, distance: f32) -> f32 {
+    if !SHADOWS {
+        return 1.0;
+    }
+    let clearance = read_shadow_maps(up, distance, vec2f(2.0 * PENUMBRA, 0.0)).x;
+    return fade_under_high_sun(smoothstep(-PENUMBRA, PENUMBRA, clearance), up);
+}
+
+// The same for a point that may be above the ground.
+fn point_sunlit(up: vec3f, distance: f32, altitude: f32) -> f32 {
+    const SOFTNESS = 15.0;
+    if !SHADOWS {
+        return 1.0;
+    }
+    let stored = read_shadow_maps(up, distance, vec2f(2.0 * PENUMBRA, 0.0));
+    let sunlit = max(smoothstep(-PENUMBRA, PENUMBRA, stored.x), smoothstep(0.0, SOFTNESS, altitude - stored.y));
+    return fade_under_high_sun(sunlit, up);
+}

@@ -1,0 +1,89 @@
+//! What a view's pipelines are compiled for.
+
+use crate::terrain::Plan;
+use crate::view::{Effect, Quality, Show};
+use crate::world::Body;
+
+/// What a quality preset sets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Preset {
+    pub samples: u32,
+    pub shadow_map_px: u32,
+    /// The most samples that filtering takes of an oblique tile.
+    pub anisotropy: u16,
+    ground_air_steps: u32,
+    limb_air_steps: u32,
+    detail_octaves: u32,
+    cloud_octaves: u32,
+    /// A software rasteriser's own anisotropic filter is many times slower than the shader's.
+    pub filters_in_shader: bool,
+}
+
+impl Preset {
+    pub fn new(quality: Quality, is_software: bool) -> Self {
+        let choose = |values: [u32; 3]| values[quality as usize];
+        Self {
+            samples: choose([1, 4, 4]),
+            shadow_map_px: choose([256, 512, 768]),
+            anisotropy: choose(if is_software { [2, 4, 8] } else { [4, 16, 16] }) as u16,
+            ground_air_steps: choose([3, 5, 10]),
+            limb_air_steps: choose([12, 20, 32]),
+            detail_octaves: choose([5, 14, 18]),
+            cloud_octaves: choose([3, 7, 9]),
+            filters_in_shader: is_software,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Variant {
+    pub show: Show,
+    pub samples: u32,
+    pub has_air: bool,
+    pub has_stars: bool,
+    preset: Preset,
+    switches: [(&'static str, bool); 7],
+}
+
+impl Variant {
+    pub fn of(plan: &Plan, body: &Body, preset: Preset) -> Self {
+        let has = |effect| plan.view.has(effect);
+        let clouds = body.clouds.filter(|_| !plan.clouds.is_empty());
+        let casts_shade = clouds.is_some_and(|clouds| clouds.light_beneath < 1.0);
+        Self {
+            show: plan.view.show,
+            // Diagnostic pictures show each pixel's centre and nothing else.
+            samples: if plan.view.show == Show::Lit { preset.samples } else { 1 },
+            has_air: has(Effect::Atmosphere) && body.air.is_some(),
+            has_stars: has(Effect::Stars),
+            preset,
+            switches: [
+                ("CLOUDS", clouds.is_some()),
+                ("CLOUD_SHADOWS", has(Effect::CloudShadows) && casts_shade),
+                ("SHADOWS", has(Effect::Shadows)),
+                ("SPECULAR", has(Effect::Specular)),
+                ("RIPPLES", has(Effect::Specular) && body.has_ripples),
+                ("LIGHTS", has(Effect::Lights)),
+                ("DETAIL", has(Effect::Detail)),
+            ],
+        }
+    }
+
+    /// The values of the overrides in `effects.wgsl`.
+    pub fn constants(&self) -> Vec<(&'static str, f64)> {
+        let preset = &self.preset;
+        let counts = [
+            ("GROUND_AIR_STEPS", preset.ground_air_steps),
+            ("LIMB_AIR_STEPS", preset.limb_air_steps),
+            ("DETAIL_OCTAVES", preset.detail_octaves),
+            ("CLOUD_OCTAVES", preset.cloud_octaves),
+            ("OBLIQUE_TAPS", if preset.filters_in_shader { preset.anisotropy.into() } else { 1 }),
+        ];
+        let switches = self.switches.into_iter().chain([("ATMOSPHERE", self.has_air)]);
+        switches
+            .map(|(name, is_on)| (name, u32::from(is_on)))
+            .chain(counts)
+            .map(|(name, value)| (name, value.into()))
+            .collect()
+    }
+}
