@@ -48,22 +48,22 @@ fn billows_at(direction: vec3f, texel: f32, width: f32, octaves: u32) -> Billows
         amplitude *= 0.62;
         continuing {
             order--;
-            break if order + octaves <= first || order + 1u == 0u || size < 4.0 * width;
+            break if order + octaves <= first || order + 1u == 0u || resolved(size / 2.0, width) == 0.0;
         }
     }
     return billows;
 }
 
-fn read_cloud(tile: TilePlace, shift_texels: vec2f, width: f32) -> vec4f {
+fn read_cloud(tile: TilePlace, billows: Billows, width: f32) -> vec4f {
     let size = width / tile.metres;
-    let at = Footprint(tile.uv + shift_texels / TILE_TEXELS, vec2f(size, 0.0), vec2f(0.0, size));
+    let at = Footprint(tile.uv + 0.7 * billows.warp / TILE_TEXELS, vec2f(size, 0.0), vec2f(0.0, size));
     return select(sample_tile(cloud_tiles, CLOUD_POOL, slot_or_first(tile.slot), at), vec4f(0.0), tile.slot == NO_SLOT);
 }
 
 // Part cover is taken to be solid clouds with gaps between. Clear and overcast texels stay as they are.
 fn billowed_opacity(cover: f32, billows: Billows) -> f32 {
-    let lumpy = cover + billows.depth * 0.85 * sqrt(cover) * (1.0 - cover);
-    return mix(cover, mix(smoothstep(0.3, 0.72, lumpy), saturate(lumpy), 0.22), billows.strength);
+    let lumpy = cover + billows.depth * 1.15 * sqrt(cover) * (1.0 - cover);
+    return mix(cover, mix(smoothstep(0.3, 0.6, lumpy), saturate(lumpy), 0.12), billows.strength);
 }
 
 // The part of the sunlight that gets through the clouds to a point.
@@ -77,8 +77,10 @@ fn cloud_shadow(up: vec3f, altitude: f32, pixel_width: f32) -> f32 {
     let direction = drifted(normalize(up * (frame.radius + altitude) + frame.sun * clamp(distance, 0.0, frame.radius)));
     let tile = find_tile(0u, direction);
     let width = max(pixel_width, abs(distance) * SUN_RADIUS);
-    let billows = billows_at(direction, tile.metres / TILE_TEXELS, width, OCTAVES);
-    let opacity = billowed_opacity(read_cloud(tile, 0.7 * billows.warp, width).a, billows);
+    let texel = tile.metres / TILE_TEXELS;
+    let billows = billows_at(direction, texel, width, OCTAVES);
+    // A shadow is too soft to show the step between mip levels, and one level is half the work of two.
+    let opacity = billowed_opacity(read_cloud(tile, billows, texel * exp2(round(log2(width / texel)))).a, billows);
     let beneath = saturate((frame.cloud_altitude - altitude) / (CLOUD_THICKNESS * frame.cloud_altitude + 1e-3));
     return mix(1.0, frame.light_beneath_clouds, opacity * beneath);
 }
@@ -106,13 +108,14 @@ fn cloud_along(ray: vec3f, limit: f32) -> Cloud {
     let tile = find_tile(0u, direction);
     let texel = tile.metres / TILE_TEXELS;
     let billows = billows_at(direction, texel, width, CLOUD_OCTAVES);
-    let stored = read_cloud(tile, 0.7 * billows.warp, width);
+    let stored = read_cloud(tile, billows, width);
 
     // Thicker cloud is taken to be taller, so a top that thins toward the Sun faces it.
-    let east = normalize(vec3f(-up.y, up.x, 1e-9));
-    let level_sun = vec2f(dot(frame.sun, east), dot(frame.sun, cross(east, up)));
-    let thinning = stored.a - read_cloud(tile, 0.7 * billows.warp + 0.5 * level_sun, width).a;
-    let relief = 0.75 * thinning - 0.085 * billows.sunward;
+    let across = dpdxFine(up) * frame.radius;
+    let down = dpdyFine(up) * frame.radius;
+    let thickening = dpdxFine(stored.a) * across / max(dot(across, across), 1.0) + dpdyFine(stored.a) * down / max(dot(down, down), 1.0);
+    let broad_relief = clamp(0.35 * max(texel, width) * dot(thickening, frame.sun), -0.15, 0.15) * (1.0 - billows.strength);
+    let relief = -broad_relief - 0.13 * billows.sunward;
     let light = light_in_clear_air(up, frame.cloud_altitude);
     let facing = max(mix(dot(up, frame.sun), 1.0, LOW_SUN_CATCH) + relief, 0.03);
     let opacity = billowed_opacity(stored.a, billows);

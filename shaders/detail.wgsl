@@ -15,6 +15,8 @@ struct Detail {
     // Unrelated noises about 0: one with mostly large features and one with all sizes alike.
     patches: f32,
     grain: f32,
+    // 1 on average, but mostly small, with clusters of bright specks.
+    specks: f32,
     // Where to read the imagery, in texels from the true place, so that their grid does not show.
     warp: vec2f,
 }
@@ -29,17 +31,21 @@ struct Site {
 }
 
 fn no_detail(slope: vec2f) -> Detail {
-    return Detail(0.0, slope, 0.0, 0.0, 0.0, vec2f(0.0));
+    return Detail(0.0, slope, 0.0, 0.0, 0.0, 1.0, vec2f(0.0));
 }
 
 // `spacing` is the metres between Surf texels and between Elev nodes.
 fn make_detail(site: Site, slope: vec2f, spacing: vec2f) -> Detail {
     // The side slope of a gully, for each unit of the slope that it runs down.
-    const GULLY_STEEPNESS = 2.0;
-    const STEEPEST_GULLY = 0.7;
-    const GULLIES_A_CELL = 0.7;
-    // The roughness of level ground.
-    const BUMPS = 0.022;
+    const GULLY_STEEPNESS = 1.9;
+    const STEEPEST_GULLY = 0.62;
+    const GULLIES_A_CELL = 1.05;
+    // How far a gully turns to follow the sides of a larger one.
+    const BRANCHING = 0.6;
+    // The roughness of level ground, and what steepness adds to it.
+    const BUMPS = 0.014;
+    const CRAGS = 0.075;
+    const SMALLEST_SPECK = 4.0;
     var detail = no_detail(slope);
     detail.strength = smoothstep(2.0, 9.0, spacing.x / site.pixel_width);
     let steepness = STEEPEST_GULLY * (1.0 - exp(-length(slope) * GULLY_STEEPNESS / STEEPEST_GULLY));
@@ -55,21 +61,24 @@ fn make_detail(site: Site, slope: vec2f, spacing: vec2f) -> Detail {
         detail.warp += seen * values * size / spacing.x;
         detail.patches += seen * broad * values.x;
         detail.grain += seen * values.y;
+        detail.specks *= max(1.0 + seen * values.x * step(SMALLEST_SPECK, size), 0.0);
 
         // Relief is added only below the scale at which the heights have their own.
-        let carved = seen * carving * saturate(3.0 - size / spacing.y);
-        let contour = vec2f(-detail.slope.y, detail.slope.x) / max(length(detail.slope), 0.02);
+        let carved = resolved(size / GULLIES_A_CELL, site.pixel_width) * carving * saturate(4.0 - size / spacing.y);
+        let downhill = mix(slope, detail.slope, BRANCHING);
+        let contour = vec2f(-downhill.y, downhill.x) / max(length(downhill), 0.02);
         let phase = stripes(cell, (site.east * contour.x + site.north * contour.y) * GULLIES_A_CELL, 0.0);
         // Squaring off the sine gives flat faces that meet in sharp crests.
         let face = phase.y / (abs(phase.y) + 0.22);
         let bump = value_gradient(cell, 1u);
-        detail.slope += carved * (BUMPS * vec2f(dot(bump, site.east), dot(bump, site.north)) - contour * face * steepness);
+        let crag = seen * saturate(2.0 - size / spacing.y) * (BUMPS + CRAGS * steepness) * vec2f(dot(bump, site.east), dot(bump, site.north));
+        detail.slope += crag - carved * contour * face * steepness;
         detail.ridge += carved * phase.x * steepness / STEEPEST_GULLY;
-        carving -= 0.27 * carved;
+        carving -= 0.42 * carved * (carving - 0.12) / carving;
         broad *= 0.74;
         continuing {
             order--;
-            break if order + 1u <= last_order || size < 4.0 * site.pixel_width;
+            break if order + 1u <= last_order || resolved(size / 2.0, site.pixel_width) == 0.0;
         }
     }
     return detail;
@@ -77,26 +86,26 @@ fn make_detail(site: Site, slope: vec2f, spacing: vec2f) -> Detail {
 
 // A texel's colour is the mean of what is on the ground there. This takes it apart again.
 fn detailed_albedo(mean: vec3f, detail: Detail) -> vec3f {
-    const SNOW = vec3f(0.86, 0.88, 0.91);
-    const ROCK_TINT = vec3f(1.12, 0.98, 0.86);
+    const SNOW = vec3f(0.74, 0.76, 0.8);
+    const ROCK_TINT = vec3f(1.14, 0.98, 0.8);
     const ALPINE_ROCK = 0.085;
     let steep = length(detail.slope);
     let least = min(mean.r, min(mean.g, mean.b));
     let greyness = least / max(max(mean.r, max(mean.g, mean.b)), 1e-4);
-    let snow_cover = frame.snowiness * saturate((least - 0.09) / 0.62) * smoothstep(0.42, 0.8, greyness);
+    let snow_cover = frame.earthlike * saturate((least - 0.09) / 0.62) * smoothstep(0.42, 0.8, greyness);
     let bare = mix(mean, ROCK_TINT * ALPINE_ROCK, smoothstep(0.0, 0.3, snow_cover));
 
     // Plants gather in hollows and in patches, with paler soil between.
-    let growth = frame.snowiness * saturate(2.2 * (bare.g - 0.62 * bare.r) / max(bare.g, 1e-3));
+    let growth = frame.earthlike * saturate(2.2 * (bare.g - 0.62 * bare.r) / max(bare.g, 1e-3));
     let thicket = smoothstep(-0.3, 0.3, 0.55 * detail.patches + 0.4 * detail.grain - 0.35 * detail.ridge);
     let planted = mix(vec3f(1.42, 1.27, 1.25), vec3f(0.55, 0.7, 0.68), thicket);
     let soil = bare * mix(vec3f(1.0), planted, 0.2 + 0.7 * growth) * exp(detail.grain * vec3f(0.15, 0.14, 0.12));
 
-    let rock = ROCK_TINT * mix(luminance(bare), ALPINE_ROCK * 1.5, 0.5 * frame.snowiness) * exp(0.3 * detail.grain + 0.15 * detail.ridge);
+    let rock = ROCK_TINT * mix(luminance(bare), ALPINE_ROCK, 0.5 * frame.earthlike) * exp(0.3 * detail.grain + 0.15 * detail.ridge);
     let ground = mix(soil, rock, smoothstep(0.6, 0.95, steep + 0.12 * detail.ridge + 0.1 * detail.grain));
 
     // Snow slides off steep faces and is blown off ridges.
-    let depth = 1.5 * snow_cover - 0.2 - 1.05 * steep - 0.33 * detail.ridge + 0.22 * detail.patches + 0.18 * detail.grain;
+    let depth = 1.12 * snow_cover - 0.1 - 1.1 * steep - 0.36 * detail.ridge + 0.12 * detail.patches + 0.13 * detail.grain;
     let snow = smoothstep(-0.07, 0.07, depth) * smoothstep(0.0, 0.1, snow_cover);
     return mix(mean, mix(ground, SNOW, snow), detail.strength);
 }

@@ -45,8 +45,8 @@ struct Frame {
     // In pixels.
     size: vec2f,
     light_beneath_clouds: f32,
-    // 1 where white ground is snow and green ground is plants, else 0.
-    snowiness: f32,
+    // 1 where white ground is snow, green ground is plants and water is blue; else 0.
+    earthlike: f32,
     // The time, as a part of `RIPPLE_PERIOD`.
     ripple_phase: f32,
     caster_root: u32,

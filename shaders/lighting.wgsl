@@ -8,10 +8,10 @@ struct Light {
 }
 
 // Far more than in nature: enough to make out the night side once the exposure has opened.
-const STARLIGHT = vec3f(0.0009, 0.0013, 0.0022);
+const STARLIGHT = vec3f(0.0005, 0.0007, 0.0012);
 // Photographs from above are developed to cut the haze, and the ground looks washed out without that.
 // This much of it is kept where the ground is seen steeply, and all of it toward the horizon.
-const STEEP_HAZE = 0.5;
+const STEEP_HAZE = 0.42;
 
 fn light_in_clear_air(up: vec3f, altitude: f32) -> Light {
     let cos_sun = dot(up, frame.sun);
@@ -36,22 +36,23 @@ fn light_at(position: vec3f, altitude: f32) -> Light {
     return Light(light.sun * point_sunlit(up, length(position), altitude), light.sky);
 }
 
-// A cloud in the midst of a veil of air, as one veil.
-fn with_cloud(veils: Veils, cloud: Cloud) -> Veil {
-    return Veil(mix(veils.far.glow, behind(veils.near, cloud.radiance), cloud.opacity), veils.far.passed * (1.0 - cloud.opacity));
+// The air up to a cloud at `near`, and up to the surface at `distance`.
+fn air_to_eye(ray: vec3f, near: f32, distance: f32) -> Veils {
+    if !ATMOSPHERE {
+        return Veils(NO_VEIL, NO_VEIL);
+    }
+    var veils = march_air(eye_air_ray(ray), near, distance, GROUND_AIR_STEPS);
+    let thinning = mix(1.0, STEEP_HAZE, smoothstep(0.0, 0.45, -dot(ray, up_at(ray * distance))));
+    veils.near.glow *= thinning;
+    veils.far.glow *= thinning;
+    return veils;
 }
 
-// The air and cloud between the eye and the point at `distance` along `ray`.
+// The air and cloud between the eye and the point at `distance` along `ray`, as one veil.
 fn way_to_eye(ray: vec3f, distance: f32) -> Veil {
     let cloud = cloud_along(ray, distance);
-    var veils = Veils(NO_VEIL, NO_VEIL);
-    if ATMOSPHERE {
-        veils = march_air(eye_air_ray(ray), cloud.distance, distance, GROUND_AIR_STEPS);
-        let thinning = mix(1.0, STEEP_HAZE, smoothstep(0.0, 0.45, -dot(ray, up_at(ray * distance))));
-        veils.near.glow *= thinning;
-        veils.far.glow *= thinning;
-    }
-    return with_cloud(veils, cloud);
+    let air = air_to_eye(ray, cloud.distance, distance);
+    return Veil(mix(air.far.glow, behind(air.near, cloud.radiance), cloud.opacity), air.far.passed * (1.0 - cloud.opacity));
 }
 
 // The radiance at the eye of a point that sends `radiance` toward it from `distance` along `ray`.

@@ -4,13 +4,16 @@
 const LIGHTS_ON = vec2f(-0.12, 0.02);
 // Far brighter than in nature, so that they show at the exposure that suits daylight.
 const LIGHTS_RADIANCE = 0.8;
+const BRIGHTEST_SPECK = 12.0;
+const CLOSE_DIMMING = 0.16;
 
 fn night_lights(stored: vec3f, up: vec3f, detail: Detail) -> vec3f {
     if !LIGHTS {
         return vec3f(0.0);
     }
-    // Close up, an even glow breaks into districts.
-    let clumps = exp(0.9 * detail.grain + 0.5 * detail.patches - 0.45);
+    // Close up, an even glow breaks into districts, and those into lamps.
+    // Faint texels lose most of theirs, which is the spill from brighter ones.
+    let clumps = CLOSE_DIMMING * min(detail.specks * detail.specks, BRIGHTEST_SPECK) * sqrt(luminance(stored));
     return stored * LIGHTS_RADIANCE * mix(1.0, clumps, detail.strength) * (1.0 - smoothstep(LIGHTS_ON.x, LIGHTS_ON.y, dot(up, frame.sun)));
 }
 

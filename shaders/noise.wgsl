@@ -93,5 +93,5 @@ fn stripes(cell: Cell, across: vec3f, turns: f32) -> vec2f {
 
 // 1 for a feature that a pixel of this width resolves, falling to 0 before it would alias.
 fn resolved(size: f32, pixel_width: f32) -> f32 {
-    return saturate(size / pixel_width / 2.0 - 1.0);
+    return saturate(size / pixel_width / 1.5 - 1.0);
 }

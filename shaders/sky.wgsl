@@ -17,31 +17,39 @@ fn sun_disc(ray: vec3f) -> vec3f {
 }
 
 // From above the air each pixel marches. From within it the sky comes from the table, which holds the
-// same march, and only the way to a cloud is left to do.
-fn sky_veils(ray: vec3f, cloud: Cloud) -> Veils {
+// same march.
+fn sky_veil(ray: vec3f) -> Veil {
     if !ATMOSPHERE {
-        return Veils(NO_VEIL, NO_VEIL);
+        return NO_VEIL;
     }
     let air_ray = eye_air_ray(ray);
-    let is_within = frame.eye_altitude < TABLE_CEILING * frame.air.top;
-    let meets_air = eye_ray_crosses_shell(ray, frame.air.top).y > 0.0;
-    let steps = select(select(1u, LIMB_AIR_STEPS, meets_air), select(1u, GROUND_AIR_STEPS, cloud.opacity > 0.0), is_within);
-    var veils = march_air(air_ray, cloud.distance, select(FAR, cloud.distance, is_within), steps);
-    if is_within {
+    if frame.eye_altitude < TABLE_CEILING * frame.air.top {
         let over_horizon = max(air_ray.cos_zenith, horizon_cos(air_ray.altitude) + SUN_RADIUS);
-        veils.far = Veil(sky_view(ray, air_ray.altitude, 0.0), read_table(sunlight_table, table_uv(air_ray.altitude, over_horizon)));
+        return Veil(sky_view(ray, air_ray.altitude, 0.0), read_table(sunlight_table, table_uv(air_ray.altitude, over_horizon)));
     }
-    return veils;
+    let meets_air = eye_ray_crosses_shell(ray, frame.air.top).y > 0.0;
+    return march_air(air_ray, 0.0, FAR, select(1u, LIMB_AIR_STEPS, meets_air)).far;
 }
 
-// The alpha is the part of the stars' light that remains.
+// In both of these, the alpha is the part of what lies behind that remains.
 @fragment
 fn shade_sky(point: ScreenPoint) -> @location(0) vec4f {
     let ray = ray_through(point.device);
-    let cloud = cloud_along(ray, FAR);
-    let veil = with_cloud(sky_veils(ray, cloud), cloud);
+    let veil = sky_veil(ray);
     let hidden = luminance(veil.glow) / STAR_HIDING_RADIANCE;
-    // A cloud that lets a tenth of the sky by lets far less of the Sun's disc by.
-    let clear = 1.0 - cloud.opacity;
-    return vec4f(behind(veil, sun_disc(ray) * clear * clear * clear), luminance(veil.passed) / (1.0 + hidden * hidden));
+    return vec4f(behind(veil, sun_disc(ray)), luminance(veil.passed) / (1.0 + hidden * hidden));
+}
+
+// A draw of its own, so that the many pixels with no cloud can leave at once.
+@fragment
+fn shade_sky_clouds(point: ScreenPoint) -> @location(0) vec4f {
+    let ray = ray_through(point.device);
+    if eye_ray_crosses_shell(ray, frame.cloud_altitude).y <= 0.0 {
+        discard;
+    }
+    let cloud = cloud_along(ray, FAR);
+    if cloud.opacity == 0.0 {
+        discard;
+    }
+    return vec4f(cloud.opacity * behind(air_to_eye(ray, 0.0, cloud.distance).far, cloud.radiance), 1.0 - cloud.opacity);
 }

@@ -18,9 +18,9 @@ fn shade_ground(point: GroundPoint) -> @location(0) vec4f {
     let slant = abs(dot(ray, normalize(up - slope.x * east - slope.y * north)));
     let site = Site(position, east, north, distance * frame.pixel_rad * inverseSqrt(max(slant, 0.01)));
 
+    let spacing = mix(point.spacing.zw, point.spacing.xy, point.weight);
     var detail = no_detail(slope);
     if DETAIL {
-        let spacing = mix(point.spacing.zw, point.spacing.xy, point.weight);
         detail = make_detail(site, slope, vec2f(select(spacing.x, UNTEXTURED_SPACING, point.to_slots.x == NO_SLOT), spacing.y));
     }
     let imagery = read_imagery(point, cos_lat, 0.6 * detail.warp, true);
@@ -33,7 +33,8 @@ fn shade_ground(point: GroundPoint) -> @location(0) vec4f {
     light.sun *= ground_sunlit(up, distance);
     let normal = normalize(up - detail.slope.x * east - detail.slope.y * north);
     let land = diffuse(albedo, normal, up, light);
-    let surface = mix(water_radiance(imagery.albedo, site, ray, up, light), land, imagery.mask.a);
+    let water = water_albedo(imagery.albedo, smoothstep(0.7, 2.5, spacing.x / site.pixel_width));
+    let surface = mix(water_radiance(water, site, ray, up, light), land, imagery.mask.a);
 
     let way = way_to_eye(ray, distance);
     let lights = way.passed * night_lights(imagery.mask.rgb, up, detail);

@@ -4,7 +4,7 @@
 // to the same spread of slopes, so the glint widens with distance and keeps its light.
 
 // The light that comes back out of deep water. Imagery of the sea is often nearly black.
-const DEEP_WATER = vec3f(0.003, 0.013, 0.034);
+const DEEP_WATER = vec3f(0.003, 0.016, 0.036);
 // The mean square slope of the sea in a 5 m/s wind (Cox and Munk, 1954).
 const SEA_ROUGHNESS = 0.029;
 
@@ -39,7 +39,7 @@ fn waves_at(site: Site, up: vec3f) -> Waves {
         waves.roughness -= seen * seen * OCTAVE_ROUGHNESS;
         continuing {
             order--;
-            break if order + OCTAVES <= first || size < 4.0 * site.pixel_width;
+            break if order + OCTAVES <= first || resolved(size / 2.0, site.pixel_width) == 0.0;
         }
     }
     waves.normal = normalize(waves.normal);
@@ -79,8 +79,17 @@ fn reflected_sky(waves: Waves, ray: vec3f, up: vec3f, light: Light) -> vec3f {
     return fresnel(cos_view) * mix(sky_view(lifted, 0.0, 1.0), light.sky * (2.0 - cos_view), far);
 }
 
+// A magnified texel at the coast lends the sea the colour of land. On an Earth-like body, water that is
+// not blue is taken to be that, and is drawn as shallows.
+fn water_albedo(stored: vec3f, magnified: f32) -> vec3f {
+    const SHALLOWS = vec3f(0.005, 0.027, 0.04);
+    let water = max(stored, DEEP_WATER);
+    let is_land = smoothstep(0.12, 0.6, water.r / water.b);
+    return mix(water, SHALLOWS, frame.earthlike * magnified * is_land);
+}
+
 fn water_radiance(albedo: vec3f, site: Site, ray: vec3f, up: vec3f, light: Light) -> vec3f {
-    let body = diffuse(max(albedo, DEEP_WATER), up, up, light);
+    let body = diffuse(albedo, up, up, light);
     if !SPECULAR {
         return body;
     }

@@ -22,8 +22,8 @@ use crate::view::Show;
 struct Pipelines {
     ground: RenderPipeline,
     stars: Option<RenderPipeline>,
-    /// Colours the sky; or in a depth pass, empties the viewport.
-    background: Option<RenderPipeline>,
+    /// Each covers the viewport: the sky and its clouds, or in a depth pass, the clearing.
+    background: Vec<RenderPipeline>,
 }
 
 pub(super) struct Scene {
@@ -91,8 +91,14 @@ impl Scene {
                     Stars::pipeline(behind("shade_star", wgpu::BlendFactor::One))
                         .build(&self.device)
                 }),
-                background: (variant.show == Show::Lit)
-                    .then(|| behind("shade_sky", wgpu::BlendFactor::SrcAlpha).build(&self.device)),
+                background: [
+                    ("shade_sky", variant.show == Show::Lit),
+                    ("shade_sky_clouds", variant.has_clouds),
+                ]
+                .into_iter()
+                .filter(|&(_, is_drawn)| is_drawn)
+                .map(|(entry, _)| behind(entry, wgpu::BlendFactor::SrcAlpha).build(&self.device))
+                .collect(),
             }
         });
         let targets = &state.targets;
@@ -124,7 +130,7 @@ impl Scene {
             pass.set_pipeline(stars);
             self.stars.draw(&mut pass);
         }
-        if let Some(sky) = &pipelines.background {
+        for sky in &pipelines.background {
             pass.set_pipeline(sky);
             pass.draw(0..3, 0..1);
         }
@@ -152,7 +158,7 @@ impl Scene {
             Pipelines {
                 ground: Grid::pipeline(with(CompareFunction::Greater)).build(&self.device),
                 stars: None,
-                background: Some(with(CompareFunction::Always).build(&self.device)),
+                background: vec![with(CompareFunction::Always).build(&self.device)],
             }
         });
         let size_px = state.targets.size_px;
@@ -167,7 +173,7 @@ impl Scene {
         target.confine(&mut pass, size_px);
         pass.set_bind_group(0, state.group(), &[]);
         pass.set_bind_group(1, tiles, &[]);
-        if let Some(clear) = pipelines.background.as_ref().filter(|_| !is_covered) {
+        for clear in pipelines.background.iter().filter(|_| !is_covered) {
             pass.set_pipeline(clear);
             pass.draw(0..3, 0..1);
         }

@@ -40,9 +40,10 @@ pub(super) struct Variant {
     pub show: Show,
     pub samples: u32,
     pub has_air: bool,
+    pub has_clouds: bool,
     pub has_stars: bool,
     preset: Preset,
-    switches: [(&'static str, bool); 7],
+    switches: [(&'static str, bool); 6],
 }
 
 impl Variant {
@@ -55,10 +56,10 @@ impl Variant {
             // Diagnostic pictures show each pixel's centre and nothing else.
             samples: if plan.view.show == Show::Lit { preset.samples } else { 1 },
             has_air: has(Effect::Atmosphere) && body.air.is_some(),
+            has_clouds: clouds.is_some(),
             has_stars: has(Effect::Stars),
             preset,
             switches: [
-                ("CLOUDS", clouds.is_some()),
                 ("CLOUD_SHADOWS", has(Effect::CloudShadows) && casts_shade),
                 ("SHADOWS", has(Effect::Shadows)),
                 ("SPECULAR", has(Effect::Specular)),
@@ -79,7 +80,10 @@ impl Variant {
             ("CLOUD_OCTAVES", preset.cloud_octaves),
             ("OBLIQUE_TAPS", if preset.filters_in_shader { preset.anisotropy.into() } else { 1 }),
         ];
-        let switches = self.switches.into_iter().chain([("ATMOSPHERE", self.has_air)]);
+        let switches = self
+            .switches
+            .into_iter()
+            .chain([("ATMOSPHERE", self.has_air), ("CLOUDS", self.has_clouds)]);
         switches
             .map(|(name, is_on)| (name, u32::from(is_on)))
             .chain(counts)
