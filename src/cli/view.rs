@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::ErrorKind;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 
@@ -11,7 +11,8 @@ use super::render::write_png;
 use super::source::{SourceArgs, Tiles};
 use super::view_args::{ViewArgs, picture_size};
 use crate::viewer::{self, Launch, Shell};
-use crate::{Effect, Error, Planet, Pose, Result, Show, View};
+use crate::world::locate;
+use crate::{Effect, Error, Layer, Planet, Pose, Result, Show, View};
 
 #[derive(Clone, clap::Args)]
 #[group(id = "viewer")]
@@ -49,6 +50,30 @@ impl Shell for Args {
         let planet = source.open()?;
         self.source = source;
         Ok(planet)
+    }
+
+    fn reopen(&self) -> Result<Planet> {
+        self.source.open()
+    }
+
+    fn folders(&self) -> Vec<PathBuf> {
+        self.parts().into_iter().flatten().collect()
+    }
+
+    fn edit_folder(&self) -> Option<PathBuf> {
+        self.parts().pop()?.filter(|_| self.source.tiles != Tiles::Archive)
+    }
+
+    fn start_add_on(&mut self, planet: &Planet) -> Result<()> {
+        if self.source.tiles == Tiles::Archive {
+            return Err(Error::invalid("edits are loose tiles, which --tiles archive leaves out"));
+        }
+        let name = planet.name().replace(|c: char| !c.is_alphanumeric(), "-");
+        let folder = PathBuf::from(format!("{name}-edits"));
+        let layer = folder.join(Layer::ElevMod.name());
+        std::fs::create_dir_all(&layer).map_err(|cause| Error::io(&layer, cause))?;
+        self.source.overlay.push(folder);
+        Ok(())
     }
 
     fn home(&self, planet: &Planet, view: &View) -> Pose {
@@ -94,6 +119,17 @@ impl Shell for Args {
 type Setting = (&'static str, Option<String>);
 
 impl Args {
+    /// The planet folder, if it has one, of the source and of each overlay.
+    fn parts(&self) -> Vec<Option<PathBuf>> {
+        let SourceArgs { source, body, overlay, .. } = &self.source;
+        let body = body.as_deref().unwrap_or("Earth");
+        let base = source.as_ref().and_then(|path| locate(path, body).ok());
+        let name = base.as_ref().map_or(body, |base| &base.name).to_owned();
+        let locations =
+            [base].into_iter().chain(overlay.iter().map(|path| locate(path, &name).ok()));
+        locations.map(|location| std::path::absolute(location?.tiles?).ok()).collect()
+    }
+
     fn source_options(&self) -> Vec<Setting> {
         let SourceArgs { body, overlay, tiles, .. } = &self.source;
         let mut options = vec![

@@ -1,6 +1,8 @@
 //! A planet on a GPU: the loop of update and render.
 
 mod foresight;
+#[cfg(feature = "viewer")]
+mod inspection;
 mod offscreen;
 mod options;
 mod stats;

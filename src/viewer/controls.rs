@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use egui::{Event, Key, Modifiers, MouseWheelUnit, PointerButton, Pos2};
 use glam::{DVec2, DVec3};
 
+use super::inspector::BrushKind;
 use super::navigation::{Gesture, Ground, Navigator, Steering};
 use super::places::Place;
 
@@ -23,8 +24,18 @@ pub(super) enum Action {
     CopyView,
     TogglePanel,
     ToggleFullScreen,
-    LeaveFullScreen,
+    /// Puts the brush down, or else leaves full screen.
+    Escape,
     Quit,
+    Reload,
+    ToggleInspector,
+    StartAddOn,
+    Brush(Option<BrushKind>),
+    /// Extends the brush's stroke to a place in the window.
+    Paint(DVec2),
+    EndStroke,
+    DropStroke,
+    Undo,
 }
 
 pub(super) const HELP: &[(&str, &str)] = &[
@@ -42,6 +53,9 @@ pub(super) const HELP: &[(&str, &str)] = &[
     ("C", "Copy as a command"),
     ("F", "Full screen"),
     ("H", "Hide the panel"),
+    ("I", "Inspector"),
+    ("1 2 3 4", "Its brushes"),
+    ("Ctrl+Z", "Undo a stroke"),
 ];
 
 const ZOOM_A_NOTCH: f64 = 1.35;
@@ -61,6 +75,9 @@ pub(super) fn is_on_planet(context: &egui::Context, position: Pos2) -> bool {
 
 #[derive(Default)]
 pub(super) struct Controls {
+    /// A plain drag paints, and the middle button moves the ground in its place.
+    pub has_brush: bool,
+    is_painting: bool,
     /// The button that is dragging.
     held: Option<PointerButton>,
     /// The last press that might be the first of a double click, and its time in seconds.
@@ -89,6 +106,8 @@ impl Controls {
         if let Some(touch) = fingers {
             // The first finger had been standing in for the mouse.
             (self.held, self.click) = (None, None);
+            self.is_painting = false;
+            actions.push(Action::DropStroke);
             navigator.release();
             let slide = point(touch.translation_delta.to_pos2()) * ORBIT_RAD_A_POINT;
             let angles_rad = DVec2::new(slide.x - f64::from(touch.rotation_delta), -slide.y);
@@ -101,10 +120,13 @@ impl Controls {
                 (&Event::PointerButton { pos, button, pressed: true, modifiers }, _)
                     if fingers.is_none() && is_on_planet(context, pos) =>
                 {
-                    if self.is_double_click(button, pos, input.time) {
+                    if self.has_brush && button == PointerButton::Primary && modifiers.is_none() {
+                        self.is_painting = true;
+                        actions.push(Action::Paint(point(pos)));
+                    } else if self.is_double_click(button, pos, input.time) {
                         let factor = if button == PointerButton::Primary { 3.0 } else { 1.0 / 3.0 };
                         navigator.fly_toward(point(pos), factor, ground);
-                    } else if let Some(gesture) = gesture(button, modifiers) {
+                    } else if let Some(gesture) = gesture(button, modifiers, self.has_brush) {
                         self.held = Some(button);
                         navigator.press(gesture, point(pos), ground);
                     }
@@ -114,6 +136,16 @@ impl Controls {
                 {
                     self.held = None;
                     navigator.release();
+                }
+                (
+                    Event::PointerButton { button: PointerButton::Primary, pressed: false, .. },
+                    _,
+                ) if self.is_painting => {
+                    self.is_painting = false;
+                    actions.push(Action::EndStroke);
+                }
+                (&Event::PointerMoved(position), _) if self.is_painting => {
+                    actions.push(Action::Paint(point(position)))
                 }
                 (&Event::PointerMoved(position), _) => {
                     const CLICK_SLIP_POINTS: f32 = 6.0;
@@ -137,6 +169,7 @@ impl Controls {
                     }
                     match key {
                         Key::Q if modifiers.command => actions.push(Action::Quit),
+                        Key::Z if modifiers.command => actions.push(Action::Undo),
                         _ if modifiers.command => continue,
                         Key::Plus | Key::Equals => navigator.zoom(middle, ZOOM_A_NOTCH, ground),
                         Key::Minus => navigator.zoom(middle, ZOOM_A_NOTCH.recip(), ground),
@@ -150,7 +183,8 @@ impl Controls {
                 (Event::Copy, _) if !is_typing => actions.push(Action::CopyView),
                 (Event::Paste(text), _) if !is_typing => actions.push(Action::GoTo(text.clone())),
                 (Event::WindowFocused(false), _) => {
-                    *self = Self::default();
+                    *self = Self { has_brush: self.has_brush, ..Self::default() };
+                    actions.push(Action::DropStroke);
                     navigator.release();
                 }
                 _ => {}
@@ -177,8 +211,9 @@ impl Controls {
     }
 }
 
-fn gesture(button: PointerButton, modifiers: Modifiers) -> Option<Gesture> {
+fn gesture(button: PointerButton, modifiers: Modifiers, has_brush: bool) -> Option<Gesture> {
     match button {
+        PointerButton::Middle if has_brush => Some(Gesture::Grab),
         PointerButton::Primary if modifiers.ctrl || modifiers.command => Some(Gesture::Look),
         PointerButton::Primary if modifiers.shift => Some(Gesture::Orbit),
         PointerButton::Primary => Some(Gesture::Grab),
@@ -219,7 +254,13 @@ fn shortcut(key: Key) -> Option<Action> {
         Key::C => Action::CopyView,
         Key::H => Action::TogglePanel,
         Key::F | Key::F11 => Action::ToggleFullScreen,
-        Key::Escape => Action::LeaveFullScreen,
+        Key::Escape => Action::Escape,
+        Key::F5 => Action::Reload,
+        Key::I => Action::ToggleInspector,
+        Key::Num1 => Action::Brush(Some(BrushKind::Set)),
+        Key::Num2 => Action::Brush(Some(BrushKind::Raise)),
+        Key::Num3 => Action::Brush(Some(BrushKind::Smooth)),
+        Key::Num4 => Action::Brush(Some(BrushKind::Erase)),
         _ => return None,
     })
 }

@@ -6,15 +6,17 @@
 
 mod app;
 mod controls;
+mod inspector;
 mod navigation;
 mod pace;
 mod panel;
 mod places;
 mod scene;
 mod screen;
+mod watch;
 mod window;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub(crate) use window::run;
 
@@ -36,6 +38,14 @@ pub(crate) struct Launch {
 pub(crate) trait Shell {
     /// Opens another planet. After a failure the present one stands.
     fn open(&mut self, path: &Path) -> Result<Planet>;
+    /// Opens the present planet again, as it now is on disk.
+    fn reopen(&self) -> Result<Planet>;
+    /// The planet folders that its tiles come from, the winner last.
+    fn folders(&self) -> Vec<PathBuf>;
+    /// The folder whose loose tiles win over all others, which is where edits must go to be seen.
+    fn edit_folder(&self) -> Option<PathBuf>;
+    /// Lays an add-on in the current folder over the planet, making it if need be.
+    fn start_add_on(&mut self, planet: &Planet) -> Result<()>;
     /// The view of the whole planet.
     fn home(&self, planet: &Planet, view: &View) -> Pose;
     /// Who is to be credited for the planet's data, where that is known.

@@ -6,7 +6,7 @@ use glam::DVec2;
 
 use super::navigation::{CLEARANCE_M, Ground, Navigator};
 use super::pace::Pace;
-use crate::{Globe, Hit, LatLng, Options, Planet, Result, Target, View};
+use crate::{Error, ErrorKind, Globe, Hit, LatLng, Options, Planet, Result, Target, View};
 
 /// A view must have been still for this long before a slow adapter spends its time on a sharp picture.
 const SHARPEN_AFTER: Duration = Duration::from_millis(300);
@@ -18,8 +18,25 @@ pub(super) struct Gpu {
 }
 
 impl Gpu {
+    #[cfg(test)]
+    pub fn for_test() -> Self {
+        let instance = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
+        let (_, device, queue) =
+            crate::globe::open_device(&wgpu::Instance::new(instance), None).unwrap();
+        Self { device, queue }
+    }
+
     pub fn is_software(&self) -> bool {
         self.device.adapter_info().device_type == wgpu::DeviceType::Cpu
+    }
+
+    /// On a software adapter, waits for all that has been submitted. Frames queued behind a slow one
+    /// would each answer the pointer later still.
+    pub fn keep_in_step(&self) -> Result<()> {
+        if self.is_software() {
+            self.device.poll(wgpu::PollType::wait_indefinitely()).map_err(Error::gpu)?;
+        }
+        Ok(())
     }
 
     pub fn encoder(&self) -> wgpu::CommandEncoder {
@@ -40,6 +57,8 @@ pub(super) struct Scene {
     wanted: Option<(View, Instant)>,
     /// That view is being drawn at its full size.
     is_sharp: bool,
+    /// The tiles have been dropped, and must be back before the next picture.
+    is_reloading: bool,
 }
 
 /// What a call to [`Scene::draw`] did.
@@ -61,7 +80,14 @@ impl Scene {
             drawn: None,
             wanted: None,
             is_sharp: false,
+            is_reloading: false,
         })
+    }
+
+    /// Takes the tiles from the same planet, opened again. The picture goes straight from old to new.
+    pub fn reload(&mut self, planet: &Planet, options: &Options) -> Result<()> {
+        self.is_reloading = true;
+        self.globe.reload(planet, options)
     }
 
     /// Whether the picture is at full size and lacks nothing.
@@ -102,6 +128,14 @@ impl Scene {
         }
 
         let needs_drawing = self.drawn != Some(view) || self.globe.needs_update();
+        if std::mem::take(&mut self.is_reloading) {
+            // After this long, a coarse picture is better than a frozen one.
+            const LONGEST_RELOAD: Duration = Duration::from_secs(5);
+            let settled = self.globe.settle(&[view], LONGEST_RELOAD);
+            settled.or_else(|fault| {
+                if fault.kind() == ErrorKind::TimedOut { Ok(()) } else { Err(fault) }
+            })?;
+        }
         if needs_drawing {
             self.update_above_ground(navigator, &mut view)?;
             self.render(&view)?;
@@ -158,7 +192,7 @@ impl Scene {
         let mut encoder = self.gpu.encoder();
         let rendered = self.globe.render(&mut encoder, view, &Target::new(picture));
         self.gpu.queue.submit([encoder.finish()]);
-        rendered
+        rendered.and_then(|()| self.gpu.keep_in_step())
     }
 }
 
@@ -211,10 +245,7 @@ mod tests {
 
     #[test]
     fn the_camera_is_above_new_ground_in_the_first_frame_that_draws_it() {
-        let instance = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
-        let (_, device, queue) =
-            crate::globe::open_device(&wgpu::Instance::new(instance), None).unwrap();
-        let gpu = Gpu { device, queue };
+        let gpu = Gpu::for_test();
         for blend_time in [Duration::ZERO, Duration::from_millis(250)] {
             let (gate, held) = mpsc::channel();
             let planet = Planet::builder().source(Plateau(held.into())).build().unwrap();

@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use wgpu::CurrentSurfaceTexture;
+use wgpu::util::{TextureBlitter, TextureBlitterBuilder};
 use winit::event_loop::OwnedDisplayHandle;
 use winit::window::Window;
 
@@ -19,8 +20,7 @@ pub(super) struct Screen {
     config: wgpu::SurfaceConfiguration,
     is_configured: bool,
     painter: egui_wgpu::Renderer,
-    /// The planet's picture, as egui knows it.
-    picture: Option<(wgpu::TextureView, egui::TextureId)>,
+    stretcher: TextureBlitter,
     /// The device's first fault, on which wgpu would otherwise panic.
     fault: Arc<OnceLock<Error>>,
 }
@@ -37,10 +37,12 @@ impl Screen {
         let mut config = surface
             .get_default_config(&adapter, 1, 1)
             .ok_or_else(|| Error::gpu("the graphics adapter cannot draw into a window"))?;
-        // egui blends in sRGB, and wants a target that does not convert.
+        // The picture and egui are both in sRGB already, and want a target that does not convert.
         let plain = [wgpu::TextureFormat::Bgra8Unorm, wgpu::TextureFormat::Rgba8Unorm];
         let formats = surface.get_capabilities(&adapter).formats;
         config.format = plain.into_iter().find(|it| formats.contains(it)).unwrap_or(config.format);
+        let format = config.format.remove_srgb_suffix();
+        config.view_formats.extend((format != config.format).then_some(format));
         config.present_mode = wgpu::PresentMode::AutoVsync;
 
         let fault = Arc::new(OnceLock::new());
@@ -50,15 +52,18 @@ impl Screen {
             on_loss.get_or_init(|| Error::gpu(cause).about("the graphics device was lost"));
         });
         let options = egui_wgpu::RendererOptions { dithering: false, ..Default::default() };
+        let stretcher = TextureBlitterBuilder::new(&device, format)
+            .sample_type(wgpu::FilterMode::Linear)
+            .build();
         Ok(Self {
-            painter: egui_wgpu::Renderer::new(&device, config.format, options),
+            painter: egui_wgpu::Renderer::new(&device, format, options),
             gpu: Gpu { device, queue },
             window,
             instance,
             surface: Some(surface),
             config,
             is_configured: false,
-            picture: None,
+            stretcher,
             fault,
         })
     }
@@ -84,10 +89,8 @@ impl Screen {
         let freed = std::mem::take(&mut output.textures_delta.free);
         let frame = self.acquire()?;
         if let Some(frame) = &frame {
-            let mut shapes = context.tessellate(output.shapes, output.pixels_per_point);
-            let backdrop = picture.map(|picture| self.backdrop(picture, context.viewport_rect()));
-            shapes.splice(..0, backdrop);
-            self.paint(&frame.texture, &shapes, output.pixels_per_point);
+            let shapes = context.tessellate(output.shapes, output.pixels_per_point);
+            self.paint(&frame.texture, picture, &shapes, output.pixels_per_point);
         }
         freed.iter().for_each(|id| self.painter.free_texture(id));
         let was_shown = frame.is_some();
@@ -95,10 +98,7 @@ impl Screen {
             self.window.pre_present_notify();
             queue.present(frame);
         }
-        if self.gpu.is_software() {
-            // Frames queued behind a slow one would each answer the pointer later still.
-            device.poll(wgpu::PollType::wait_indefinitely()).map_err(Error::gpu)?;
-        }
+        self.gpu.keep_in_step()?;
         self.fault.get().cloned().map_or(Ok(was_shown), Err)
     }
 
@@ -129,40 +129,31 @@ impl Screen {
         Ok(frame)
     }
 
-    fn backdrop(
+    fn paint(
         &mut self,
-        picture: &wgpu::TextureView,
-        rect: egui::Rect,
-    ) -> egui::ClippedPrimitive {
-        if let Some((_, id)) = self.picture.take_if(|(known, _)| known != picture) {
-            self.painter.free_texture(&id);
-        }
-        let (_, id) = self.picture.get_or_insert_with(|| {
-            let (device, filter) = (&self.gpu.device, wgpu::FilterMode::Linear);
-            (picture.clone(), self.painter.register_native_texture(device, picture, filter))
-        });
-        let mut mesh = egui::Mesh::with_texture(*id);
-        let whole = egui::Rect::from_min_max(egui::Pos2::ZERO, egui::pos2(1.0, 1.0));
-        mesh.add_rect_with_uv(rect, whole, egui::Color32::WHITE);
-        egui::ClippedPrimitive { clip_rect: rect, primitive: egui::epaint::Primitive::Mesh(mesh) }
-    }
-
-    fn paint(&mut self, target: &wgpu::Texture, shapes: &[egui::ClippedPrimitive], scale: f32) {
+        target: &wgpu::Texture,
+        picture: Option<&wgpu::TextureView>,
+        shapes: &[egui::ClippedPrimitive],
+        scale: f32,
+    ) {
         let Gpu { device, queue } = &self.gpu;
         let size_in_pixels = [target.width(), target.height()];
         let screen = egui_wgpu::ScreenDescriptor { size_in_pixels, pixels_per_point: scale };
         let mut encoder = self.gpu.encoder();
         let uploads = self.painter.update_buffers(device, queue, &mut encoder, shapes, &screen);
+        let format = Some(target.format().remove_srgb_suffix());
+        let view =
+            target.create_view(&wgpu::TextureViewDescriptor { format, ..Default::default() });
+        if let Some(picture) = picture {
+            self.stretcher.copy(device, &mut encoder, picture, &view);
+        }
         let pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             label: Some("terrella.viewer.panel"),
             color_attachments: &[Some(wgpu::RenderPassColorAttachment {
-                view: &target.create_view(&Default::default()),
+                view: &view,
                 depth_slice: None,
                 resolve_target: None,
-                ops: wgpu::Operations {
-                    load: wgpu::LoadOp::Clear(wgpu::Color::BLACK),
-                    store: wgpu::StoreOp::Store,
-                },
+                ops: wgpu::Operations { load: wgpu::LoadOp::Load, store: wgpu::StoreOp::Store },
             })],
             ..Default::default()
         });

@@ -97,10 +97,14 @@ impl Open {
         let (panel_wait, commands) = viewport.map(|it| (it.repaint_delay, it.commands)).unzip();
 
         let drawn = self.app.draw(size_px);
+        let drawing_time = start.elapsed();
         let was_shown = self.screen.show(&context, output, self.app.scene.picture.as_ref())?;
         let drawn = drawn?;
         if drawn.is_timed {
-            self.app.scene.pace.record(start.elapsed());
+            // A GPU's time shows only in the wait for the surface. In software it is known by now, and the
+            // rest of the frame is work that a smaller picture would not lessen.
+            let is_software = self.screen.gpu.is_software();
+            self.app.scene.pace.record(if is_software { drawing_time } else { start.elapsed() });
         }
         let wait = if was_shown {
             drawn.again_in.into_iter().chain(panel_wait).min()

@@ -10,12 +10,15 @@ use theme::{ACCENT, FAINT, MARGIN, TEXT, WARNING, length_text, place_text, row, 
 
 use super::controls::{Action, HELP};
 use super::places;
-use crate::{Effect, Error, Globe, Hit, Pose, Show, Time, View};
+use crate::{Camera, Effect, Error, Globe, Hit, Pose, Show, Time, View};
 
 /// What the panel reports on.
 pub(super) struct Subject<'a> {
     pub globe: &'a Globe,
     pub pose: Pose,
+    pub camera: Camera,
+    /// The camera is at rest.
+    pub is_still: bool,
     /// The ground under the pointer.
     pub pointed: Option<Hit>,
     pub credits: Option<&'static str>,
@@ -51,6 +54,11 @@ impl Panel {
         self.message = Some((text.into(), TEXT, Instant::now() + Duration::from_secs(3)));
     }
 
+    #[cfg(test)]
+    pub fn message(&self) -> Option<&str> {
+        self.message.as_ref().map(|(text, ..)| text.as_str())
+    }
+
     pub fn complain(&mut self, fault: &Error) {
         self.message = Some((fault.to_string(), WARNING, Instant::now() + Duration::from_secs(12)));
     }
@@ -77,6 +85,19 @@ impl Panel {
             section(ui, "Loading", false, |ui| loading::show(ui, subject.globe, &mut self.series));
             section(ui, "Keys", false, |ui| {
                 HELP.iter().for_each(|&(keys, job)| row(ui, keys, job))
+            });
+            ui.horizontal(|ui| {
+                let buttons = [
+                    ("Screenshot", Action::Screenshot),
+                    ("Copy view", Action::CopyView),
+                    ("Inspector", Action::ToggleInspector),
+                ];
+                actions.extend(
+                    buttons
+                        .into_iter()
+                        .filter(|(name, _)| ui.button(*name).clicked())
+                        .map(|(_, action)| action),
+                );
             });
         });
     }

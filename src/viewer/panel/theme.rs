@@ -11,7 +11,7 @@ pub(in crate::viewer) const ACCENT: Color32 = Color32::from_rgb(112, 184, 255);
 pub(in crate::viewer) const WARNING: Color32 = Color32::from_rgb(255, 184, 108);
 pub(super) const TEXT: Color32 = Color32::from_rgb(228, 233, 240);
 pub(super) const FAINT: Color32 = Color32::from_rgb(150, 161, 178);
-pub(super) const WELL: Color32 = Color32::from_rgb(38, 45, 58);
+pub(in crate::viewer) const WELL: Color32 = Color32::from_rgb(38, 45, 58);
 /// From the window's edge, in points.
 pub(in crate::viewer) const MARGIN: f32 = 12.0;
 

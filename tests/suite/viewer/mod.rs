@@ -172,3 +172,41 @@ fn with_no_display_there_is_one_clear_message() {
     assert!(output.status.success());
     assert!(!String::from_utf8(output.stderr).unwrap().contains("XDG_RUNTIME_DIR"));
 }
+
+#[test]
+fn a_brush_stroke_is_saved_shown_and_undone() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::create_dir(folder.path().join("Elev_mod")).unwrap();
+    let words = "--size 900x400 --at 0,-150,50 --show levels --overlay";
+    let desktop = Desktop::open(None, &format!("{words} {}", folder.path().display()), 1);
+    let saved_m = || {
+        let height = terrella("height --at 0,-150 --overlay").arg(folder.path()).run();
+        height.stdout.trim().parse::<f64>().ok()
+    };
+    desktop.screenshot();
+    desktop.send("key i key 2");
+    desktop.pose();
+    desktop.send("mousemove 450 200 click 1");
+    eventually("the ground was raised on disk", || saved_m().filter(|&metres| metres == 100.0));
+    eventually("it lifted the camera", || (desktop.pose().altitude_m == 101.5).then_some(()));
+    desktop.send("key ctrl+z");
+    eventually("the stroke was undone on disk", || saved_m().filter(|&metres| metres == 0.0));
+    eventually("the camera came back", || (desktop.pose().altitude_m == 50.0).then_some(()));
+    desktop.quit();
+}
+
+#[test]
+fn loose_tiles_that_change_on_disk_are_reloaded() {
+    let folder = tempfile::tempdir().unwrap();
+    let (planet, picture) = (folder.path().join("Ball"), folder.path().join("colour.png"));
+    let bake = |colour: [u8; 3]| {
+        image::RgbImage::from_pixel(1024, 512, colour.into()).save(&picture).unwrap();
+        terrella("bake --loose --surf").arg(&picture).arg("-o").arg(&planet).succeeds();
+    };
+    bake([255, 0, 0]);
+    let desktop = Desktop::open(Some(&planet), "--size 64x64 --show albedo", 1);
+    let middle = || desktop.screenshot().get_pixel(32, 32).0;
+    assert_eq!(middle(), [255, 0, 0]);
+    bake([0, 0, 255]);
+    eventually("the new colour showed", || (middle() == [0, 0, 255]).then_some(()));
+}

@@ -1,18 +1,25 @@
 //! The viewer's state, and one frame of it, apart from any window.
 
+mod files;
+#[cfg(all(test, feature = "builtin-earth"))]
+mod tests;
+
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
+use files::new_scene;
 use glam::DVec2;
 
 use super::controls::{self, Action, Controls};
+use super::inspector::{Brushes, Inspector};
 use super::navigation::{Ground, Navigator};
 use super::panel::{Panel, Subject};
 use super::scene::{Drawn, Gpu, Scene};
+use super::watch::Watch;
 use super::{Launch, Shell, places};
 use crate::globe::read_texture;
-use crate::{Error, Interpolation, LatLng, Lens, Options, Planet, Pose, Result, View};
+use crate::{Error, Interpolation, LatLng, Lens, Options, Pose, Result, View};
 
 /// Asks for a frame, from any thread.
 pub(super) type Wake = Arc<dyn Fn() + Send + Sync>;
@@ -24,6 +31,8 @@ pub(super) struct App {
     view: View,
     controls: Controls,
     panel: Panel,
+    inspector: Inspector,
+    watch: Watch,
     shell: Box<dyn Shell>,
     gpu: Gpu,
     options: Options,
@@ -50,6 +59,8 @@ impl App {
             view,
             controls: Controls::default(),
             panel: Panel::new(context),
+            inspector: Inspector::new(Brushes::new(shell.edit_folder(), wake.clone())),
+            watch: Watch::new(shell.folders(), wake.clone()),
             shell,
             gpu: gpu.clone(),
             options,
@@ -76,15 +87,22 @@ impl App {
         let subject = Subject {
             globe: &self.scene.globe,
             pose: self.navigator.pose(),
+            camera: self.navigator.camera(),
+            is_still: !self.navigator.is_moving() && !self.navigator.is_dragging(),
             pointed: hover.and_then(|at| self.scene.ground(window).pick(controls::point(at))),
             credits: self.shell.credits(),
             is_finished: self.scene.is_finished(),
         };
+        self.inspector.show(context, &subject, &mut actions);
         self.panel.show(context, &subject, &mut self.view, &mut actions);
         for action in actions {
             self.act(context, action).unwrap_or_else(|fault| self.panel.complain(&fault));
             context.request_repaint();
         }
+        self.follow_files(context).unwrap_or_else(|fault| {
+            self.panel.complain(&fault);
+            context.request_repaint();
+        });
         if self.navigator.is_moving() {
             context.request_repaint();
         }
@@ -99,6 +117,7 @@ impl App {
         let seconds = f64::from(context.input(|input| input.unstable_dt));
         let seconds = seconds.min(if is_under_way { LONGEST_FRAME_S } else { FIRST_FRAME_S });
         let ground = self.scene.ground(self.navigator.window);
+        self.controls.has_brush = self.inspector.brushes.kind.is_some();
         let steering = self.controls.read(context, &mut self.navigator, &ground, actions);
         let was_flying = self.navigator.flight_progress().is_some();
         self.navigator.advance(seconds, steering, &ground);
@@ -133,6 +152,7 @@ impl App {
     fn act(&mut self, context: &egui::Context, action: Action) -> Result<()> {
         let planet = self.scene.globe.planet().clone();
         let ground = self.scene.ground(self.navigator.window);
+        let brushes = &mut self.inspector.brushes;
         let full_screen =
             |is_on| context.send_viewport_cmd(egui::ViewportCommand::Fullscreen(is_on));
         match action {
@@ -156,7 +176,34 @@ impl App {
             Action::ToggleFullScreen => {
                 full_screen(context.input(|input| input.viewport().fullscreen != Some(true)));
             }
-            Action::LeaveFullScreen => full_screen(false),
+            Action::Escape if brushes.kind.is_some() => brushes.choose(None, 0.0)?,
+            Action::Escape => full_screen(false),
+            Action::Reload => self.reload(context)?,
+            Action::ToggleInspector => {
+                brushes.choose(None, 0.0)?;
+                self.inspector.is_open = !self.inspector.is_open;
+            }
+            Action::StartAddOn => {
+                self.shell.start_add_on(&planet)?;
+                self.follow_shell();
+                self.reload(context)?;
+            }
+            // A stray key must not turn the next drag into a change to the user's files.
+            Action::Brush(_) | Action::Undo if !self.inspector.is_open => {}
+            Action::Brush(kind) => {
+                let middle = ground.distance_m(self.navigator.window / 2.0);
+                let pose = self.navigator.pose();
+                brushes
+                    .choose(kind, middle.unwrap_or(pose.altitude_m - ground.height_m(pose.over)))?;
+            }
+            Action::Paint(pointer) => {
+                if let Some(hit) = ground.pick(pointer) {
+                    brushes.paint(hit.point, &planet);
+                }
+            }
+            Action::EndStroke => brushes.end_stroke(&planet)?,
+            Action::DropStroke => brushes.drop_stroke(),
+            Action::Undo => brushes.undo(&planet)?,
             Action::Quit => context.send_viewport_cmd(egui::ViewportCommand::Close),
         }
         Ok(())
@@ -184,23 +231,4 @@ impl App {
         let altitude_m = planet.height_m(point, Interpolation::Linear)? + height_m;
         self.fly_to(Pose::new(point.lat_deg, point.lng_deg, altitude_m))
     }
-
-    fn open(&mut self, path: &Path) -> Result<()> {
-        let planet = self.shell.open(path)?;
-        let scene = new_scene(&self.gpu, &planet, &self.options, &self.wake)?;
-        let before = std::mem::replace(&mut self.scene, scene);
-        // Another set of tiles for the same body is best compared from the same place.
-        let is_same_body = before.globe.planet().name() == planet.name();
-        let pose =
-            if is_same_body { self.navigator.pose() } else { self.shell.home(&planet, &self.view) };
-        self.navigator = Navigator::new(pose, self.navigator.fov_deg, planet.radius_m());
-        self.panel.tell(format!("Opened {}", path.display()));
-        Ok(())
-    }
-}
-
-fn new_scene(gpu: &Gpu, planet: &Planet, options: &Options, wake: &Wake) -> Result<Scene> {
-    let (mut scene, wake) = (Scene::new(gpu, planet, options)?, wake.clone());
-    scene.globe.set_waker(move || wake());
-    Ok(scene)
 }
