@@ -78,7 +78,28 @@ pub(super) fn view_tables(views: &[ViewFigures]) -> Vec<Table> {
         ];
         table.push(&[&name], cells);
     }
-    if views.is_empty() { Vec::new() } else { vec![table] }
+    [table, pass_table(views)].into_iter().filter(|table| table.rows.len() > 1).collect()
+}
+
+fn pass_table(views: &[ViewFigures]) -> Table {
+    // A pass that only some views have goes after the one that it follows in them.
+    let mut names = Vec::new();
+    for view in views {
+        let mut next = 0;
+        for &(name, _) in &view.pass_ms {
+            next = 1 + names.iter().position(|&known| known == name).unwrap_or_else(|| {
+                names.insert(next, name);
+                next
+            });
+        }
+    }
+    let mut table = Table::new("GPU ms of each pass while the camera moves (medians)", &["view"], &names);
+    for view in views.iter().filter(|view| !view.pass_ms.is_empty()) {
+        let times = |name| view.pass_ms.iter().find(|pass| pass.0 == name);
+        let cell = |&name| times(name).map_or("-".into(), |(_, times)| rounded(times.median()));
+        table.push(&[&view.name], names.iter().map(cell));
+    }
+    table
 }
 
 impl Flight {

@@ -2,12 +2,12 @@
 
 use std::time::{Duration, Instant};
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use super::figures::Millis;
 use super::rig::{Drawing, Rig, pace};
 use super::{NamedView, Setup};
-use crate::Result;
+use crate::{Result, View};
 
 const RECORDED_FRAMES: usize = 20;
 /// The fewest and the most. Between them, frames are drawn for [`DRAWING_TIME`].
@@ -27,6 +27,13 @@ pub(crate) struct ViewFigures {
     pub(super) over_budget: bool,
     pub(super) main_thread_ms: Millis,
     pub(super) frame_ms: Millis,
+    /// The GPU time of each pass while the camera moves, in their order. Empty without timestamps.
+    #[serde(serialize_with = "as_map")]
+    pub(super) pass_ms: Vec<(&'static str, Millis)>,
+}
+
+fn as_map<S: Serializer>(passes: &[(&str, Millis)], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(passes.iter().map(|(name, times)| (name, times)))
 }
 
 impl ViewFigures {
@@ -47,9 +54,8 @@ impl ViewFigures {
         // The first frame after loading fills the view's buffers, and so is not a settled one.
         rig.warm_up(view, Drawing::Submitted)?;
 
-        let (mut frame_ms, began) = (Millis::default(), Instant::now());
-        let goes_on = |&drawn: &usize| drawn < DRAWN_FRAMES[0] || began.elapsed() < DRAWING_TIME;
-        for _ in (0..DRAWN_FRAMES[1]).take_while(goes_on) {
+        let mut frame_ms = Millis::default();
+        for _ in drawn_frames() {
             let start = Instant::now();
             rig.frame(view, Drawing::Submitted)?;
             rig.wait_for_gpu()?;
@@ -75,6 +81,33 @@ impl ViewFigures {
             over_budget: stats.over_budget,
             main_thread_ms,
             frame_ms,
+            pass_ms: time_passes(rig, view)?,
         })
     }
+}
+
+fn drawn_frames() -> impl Iterator<Item = usize> {
+    let ([fewest, most], start) = (DRAWN_FRAMES, Instant::now());
+    (0..most).take_while(move |&drawn| drawn < fewest || start.elapsed() < DRAWING_TIME)
+}
+
+/// A still camera skips the passes whose results it has kept, so this one bobs up and down.
+fn time_passes(rig: &mut Rig, view: &View) -> Result<Vec<(&'static str, Millis)>> {
+    const BOB_M: f64 = 1.0;
+    let mut raised = *view;
+    raised.camera.position += BOB_M * view.camera.position.normalize();
+    let mut passes: Vec<(&str, Millis)> = Vec::new();
+    rig.globe.time_passes(true);
+    for frame in drawn_frames() {
+        rig.frame([&raised, view][frame % 2], Drawing::Submitted)?;
+        for (name, time) in rig.globe.pass_times() {
+            match passes.iter_mut().find(|pass| pass.0 == name) {
+                Some((_, times)) => times.0.record(time),
+                None => passes.push((name, [time].into_iter().collect())),
+            }
+        }
+        rig.wait_for_gpu()?;
+    }
+    rig.globe.time_passes(false);
+    Ok(passes)
 }

@@ -108,6 +108,9 @@ fn each_view_starts_from_empty_memory_and_matches_render() {
         assert!(view["settle_ms"].as_f64().unwrap() > 0.0);
         assert_is_spread(&view["main_thread_ms"]);
         assert_is_spread(&view["frame_ms"]);
+        // A device without timestamps has no passes.
+        let passes = view["pass_ms"].as_object().unwrap();
+        assert!(passes.is_empty() || passes["scene"]["max"].as_f64() > Some(0.0), "{passes:?}");
     }
 }
 
