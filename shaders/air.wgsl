@@ -155,9 +155,9 @@ fn march_air(ray: AirRay, near: f32, limit: f32, count: u32) -> Veils {
         let nearer = saturate((near - step.start) / max(step.length, 1e-3));
         veils.near = Veil(veils.near.glow + glow * nearer, veils.near.passed * mix(vec3f(1.0), passed, nearer));
         veils.far = Veil(veils.far.glow + glow, veils.far.passed * passed);
-        continuing {
-            index++;
-            break if index >= count;
+        index++;
+        if index >= count {
+            break;
         }
     }
     return veils;

@@ -46,9 +46,9 @@ fn billows_at(direction: vec3f, texel: f32, width: f32, octaves: u32) -> Billows
         // Bending each octave by the last hides the lattice and rounds the lumps.
         bend = 0.22 * gradient;
         amplitude *= 0.62;
-        continuing {
-            order--;
-            break if order + octaves <= first || order + 1u == 0u || resolved(size / 2.0, width) == 0.0;
+        order--;
+        if order + octaves <= first || order + 1u == 0u || resolved(size / 2.0, width) == 0.0 {
+            break;
         }
     }
     return billows;

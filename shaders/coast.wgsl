@@ -26,9 +26,9 @@ fn read_mask(slot: u32, at: Footprint) -> vec4f {
         let own = clamp(vec2i(texel), vec2i(0), vec2i(i32(TILE_TEXELS) - 1));
         let address = select(vec2i(texel) - step * i32(TILE_TEXELS), own, next == NO_SLOT);
         spline += spline_weight(texel - place) * textureLoad(mask_tiles, address, select(next, slot, next == NO_SLOT), 0);
-        continuing {
-            tap++;
-            break if is_plain || tap == 16u;
+        tap++;
+        if is_plain || tap == 16u {
+            break;
         }
     }
     let land = saturate((spline.a - 0.5) / max(texels_a_pixel, 1e-5) + 0.5);

@@ -76,9 +76,9 @@ fn make_detail(site: Site, slope: vec2f, spacing: vec2f) -> Detail {
         detail.ridge += carved * phase.x * steepness / STEEPEST_GULLY;
         carving -= 0.42 * carved * (carving - 0.12) / carving;
         broad *= 0.74;
-        continuing {
-            order--;
-            break if order + 1u <= last_order || resolved(size / 2.0, site.pixel_width) == 0.0;
+        order--;
+        if order + 1u <= last_order || resolved(size / 2.0, site.pixel_width) == 0.0 {
+            break;
         }
     }
     return detail;

@@ -18,9 +18,9 @@ fn read_slope(point: GroundPoint, cos_lat: f32) -> vec2f {
         let rise = rise_per_node(slot_or_first(slot), select(point.from_uv.zw, point.to_uv.zw, is_own));
         let run = select(point.spacing.w, point.spacing.y, is_own) * vec2f(max(cos_lat, POLAR_COS_LAT), -1.0);
         slope += select(1.0 - point.weight, point.weight, is_own) * select(rise / run, vec2f(0.0), slot == NO_SLOT);
-        continuing {
-            is_own = !is_own;
-            break if is_own || point.weight == 1.0;
+        is_own = !is_own;
+        if is_own || point.weight == 1.0 {
+            break;
         }
     }
     return slope;
@@ -55,10 +55,10 @@ fn read_imagery(point: GroundPoint, cos_lat: f32, warp: vec2f, with_mask: bool) 
         if with_mask {
             imagery.mask += weight * select(read_mask(slot_or_first(slots.y), at), DRY_AND_DARK, slots.y == NO_SLOT);
         }
-        continuing {
-            at = from_at;
-            is_own = !is_own;
-            break if is_own || point.weight == 1.0;
+        at = from_at;
+        is_own = !is_own;
+        if is_own || point.weight == 1.0 {
+            break;
         }
     }
     return imagery;

@@ -33,9 +33,9 @@ fn read_shadow_maps(up: vec3f, distance: f32, open: vec2f) -> vec2f {
         let uv = (angles - cascade.xy) / cascade.z * vec2f(-0.5, 0.5) + 0.5;
         let stored = textureSampleLevel(shadow_maps, table_sampler, uv, min(index, MOST_CASCADES - 1u), 0.0).xy;
         sum += select(blend, 1.0 - blend, index == first) * select(open, stored, index < frame.cascade_count);
-        continuing {
-            index++;
-            break if blend == 0.0 || index > first + 1u;
+        index++;
+        if blend == 0.0 || index > first + 1u {
+            break;
         }
     }
     return sum;

@@ -41,8 +41,8 @@ fn find_tile(root: u32, direction: vec3f) -> TilePlace {
         let child = vec2u(inside);
         node = tile_trees[root + node.first_child + child.x + 2u * child.y];
         inside = 2.0 * fract(inside);
-        continuing {
-            break if node.first_child == 0u;
+        if node.first_child == 0u {
+            break;
         }
     }
     return TilePlace(node.slot, fract(map * node.columns * vec2f(1.0, 0.5)), TAU * frame.radius / node.columns);

@@ -24,7 +24,8 @@ fn neighbour_slot(pool: u32, slot: u32, step: vec2i) -> u32 {
 // Tiles have no border, so within half a texel of an edge this also reads the tiles beyond it.
 //
 // The loop runs once for nearly every pixel. It is a loop and not a branch because a software
-// rasteriser runs both sides of every branch.
+// rasteriser runs both sides of every branch. It also runs a body once more than it must, unless the
+// loop ends in a plain `break`: so do not use `for`, `while` or `continuing` in a pixel's short loops.
 fn sample_tile(tiles: texture_2d_array<f32>, pool: u32, slot: u32, at: Footprint) -> vec4f {
     let side = select(vec2i(-1), vec2i(1), at.uv > vec2f(0.5));
     let beyond = saturate((abs(at.uv - 0.5) - 0.5) * TILE_TEXELS + 0.5);
@@ -39,10 +40,10 @@ fn sample_tile(tiles: texture_2d_array<f32>, pool: u32, slot: u32, at: Footprint
         let uv = select(at.uv - vec2f(step), at.uv, stays);
         let weight = select(1.0 - beyond, beyond, is_beyond);
         sum += weight.x * weight.y * textureSampleGrad(tiles, tile_sampler, uv, select(next, slot, stays), at.across, at.down);
-        continuing {
-            // Counts through the subsets of the crossed axes.
-            axes = (axes - crossed) & crossed;
-            break if axes == 0u;
+        // Counts through the subsets of the crossed axes.
+        axes = (axes - crossed) & crossed;
+        if axes == 0u {
+            break;
         }
     }
     return sum;
@@ -60,9 +61,9 @@ fn sample_oblique_tile(tiles: texture_2d_array<f32>, pool: u32, slot: u32, at: F
     var tap = 0.5;
     loop {
         sum += sample_tile(tiles, pool, slot, Footprint(at.uv + longer * (tap / taps - 0.5), longer / taps, shorter));
-        continuing {
-            tap += 1.0;
-            break if !(tap < taps);
+        tap += 1.0;
+        if !(tap < taps) {
+            break;
         }
     }
     return sum / taps;

@@ -37,9 +37,9 @@ fn waves_at(site: Site, up: vec3f) -> Waves {
         let phase = stripes(cell_at(site.position, order), along, -fract(cycles * frame.ripple_phase));
         waves.normal += along * phase.y * seen * sqrt(OCTAVE_ROUGHNESS / STRIPE_POWER);
         waves.roughness -= seen * seen * OCTAVE_ROUGHNESS;
-        continuing {
-            order--;
-            break if order + OCTAVES <= first || resolved(size / 2.0, site.pixel_width) == 0.0;
+        order--;
+        if order + OCTAVES <= first || resolved(size / 2.0, site.pixel_width) == 0.0 {
+            break;
         }
     }
     waves.normal = normalize(waves.normal);
