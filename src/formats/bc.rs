@@ -23,11 +23,11 @@ pub(crate) fn decode(format: Format, blocks: &[u8], width: usize, height: usize)
 
 /// In DXT1, pixels whose alpha is under 128 become transparent black.
 pub(crate) fn encode(format: Format, image: &Rgba) -> Vec<u8> {
-    encode_loosely(format, image, 0)
+    encode_with(format, image, false)
 }
 
-/// As [`encode`], but DXT5's alpha may be wrong by about `alpha_tolerance` in order to deflate better.
-pub(crate) fn encode_loosely(format: Format, image: &Rgba, alpha_tolerance: u8) -> Vec<u8> {
+/// As [`encode`]. With `loose_alpha`, DXT5's alpha is rounded by a few per cent to deflate better.
+pub(crate) fn encode_with(format: Format, image: &Rgba, loose_alpha: bool) -> Vec<u8> {
     let mut blocks = Vec::with_capacity(format.compressed_size(image.width, image.height));
     // Seas and skies are long runs of one colour.
     let mut previous = None;
@@ -39,7 +39,7 @@ pub(crate) fn encode_loosely(format: Format, image: &Rgba, alpha_tolerance: u8) 
                     Format::Bc2 => std::array::from_fn(|k| {
                         (block[2 * k][3] >> 4) | (block[2 * k + 1][3] & 0xf0)
                     }),
-                    _ => alpha_block(&block, alpha_tolerance),
+                    _ => alpha_block(&block, loose_alpha),
                 });
                 block.iter_mut().for_each(|pixel| pixel[3] = u8::MAX);
             }

@@ -15,6 +15,9 @@ type Endpoint = [u8; 3];
 
 const CHANNEL_BITS: [u8; 3] = [5, 6, 5];
 const REFINEMENTS: usize = 3;
+/// A loose alpha block's endpoints are multiples of up to this part of its highest value.
+const LOOSE_SHARE: f32 = 0.2;
+const LOOSEST_GRAIN: f32 = 16.0;
 
 fn expand(code: u8, bits: u8) -> u8 {
     code << (8 - bits) | code >> (2 * bits - 8)
@@ -194,23 +197,22 @@ pub(super) fn colour_block(block: &Block) -> [u8; 8] {
     (u64::from(words[0]) | u64::from(words[1]) << 16 | indices << 32).to_le_bytes()
 }
 
-/// DXT5's alpha, which may be wrong by about `tolerance` where that leaves fewer kinds of block
-/// for an archive's compression to tell apart.
-pub(super) fn alpha_block(block: &Block, tolerance: u8) -> [u8; 8] {
+/// DXT5's alpha. If `is_loose`, it is rounded in proportion to its value, as the eye judges it, which
+/// leaves fewer kinds of block for an archive's compression to tell apart.
+pub(super) fn alpha_block(block: &Block, is_loose: bool) -> [u8; 8] {
     let alphas = block.map(|[.., alpha]| f32::from(alpha));
-    let grain = f32::from(tolerance.max(1));
-    let snap = |alpha: f32| ((alpha / grain).round() * grain).min(255.0);
     let (low, high) =
         alphas.iter().fold((255f32, 0f32), |(low, high), &a| (low.min(a), high.max(a)));
-    if high - low <= 1.5 * f32::from(tolerance) {
-        let mean = snap(sum(|k| alphas[k]) / 16.0) as u8;
-        return [mean, mean, 0, 0, 0, 0, 0, 0];
-    }
+    let grain = if is_loose {
+        (high * LOOSE_SHARE).clamp(1.0, LOOSEST_GRAIN).log2().floor().exp2()
+    } else {
+        1.0
+    };
+    let snap = |alpha: f32| ((alpha / grain).round() * grain).min(255.0);
     let (low, high) = (snap(low), snap(high));
     let sevenths: &[u8] = match (high - low) / grain {
-        _ if tolerance == 0 => &[0, 1, 2, 3, 4, 5, 6, 7],
-        ..=3.0 => &[0, 7],
-        ..=12.0 => &[0, 2, 5, 7],
+        ..=2.0 if is_loose => &[0, 7],
+        ..=6.0 if is_loose => &[0, 2, 5, 7],
         _ => &[0, 1, 2, 3, 4, 5, 6, 7],
     };
     let index = |alpha: f32| {
@@ -220,4 +222,34 @@ pub(super) fn alpha_block(block: &Block, tolerance: u8) -> [u8; 8] {
     };
     let indices = (0..16).fold(0u64, |bits, k| bits | index(alphas[k]) << (3 * k));
     (high as u64 | (low as u64) << 8 | if high > low { indices << 16 } else { 0 }).to_le_bytes()
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use texpresso::Format;
+
+    use super::*;
+
+    proptest! {
+        #[test]
+        fn a_flat_colour_is_kept_within_two_codes(colour: [u8; 3]) {
+            let block = [[colour[0], colour[1], colour[2], 255]; 16];
+            for (found, wanted) in Format::Bc1.decompress_block(&colour_block(&block)).iter().zip(block) {
+                prop_assert!(found.iter().zip(wanted).all(|(found, wanted)| found.abs_diff(wanted) <= 2));
+            }
+        }
+
+        #[test]
+        fn exactly_the_transparent_pixels_come_back_transparent(block: Block) {
+            let decoded = Format::Bc1.decompress_block(&colour_block(&block));
+            prop_assert_eq!(decoded.map(|pixel| pixel[3] == 0), block.map(|pixel| pixel[3] < 128));
+        }
+
+        #[test]
+        fn alpha_is_within_half_of_one_of_its_seven_steps(block: Block) {
+            let decoded = Format::Bc3.decompress_block(&[alpha_block(&block, false), [0; 8]].concat());
+            prop_assert!(decoded.iter().zip(block).all(|(found, wanted)| found[3].abs_diff(wanted[3]) <= 19));
+        }
+    }
 }
