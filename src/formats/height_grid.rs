@@ -27,7 +27,7 @@ fn cell(fraction: f64) -> (usize, f64) {
     (node, position - node as f64)
 }
 
-fn catmull_rom_weights(t: f64) -> [f64; 4] {
+pub(crate) fn catmull_rom_weights(t: f64) -> [f64; 4] {
     let (square, cube) = (t * t, t * t * t);
     [
         -cube + 2.0 * square - t,

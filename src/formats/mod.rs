@@ -19,6 +19,6 @@ pub(crate) mod text;
 pub(crate) mod tree;
 pub(crate) mod zlib;
 
-pub(crate) use height_grid::HeightGrid;
 pub use height_grid::Interpolation;
+pub(crate) use height_grid::{HeightGrid, catmull_rom_weights};
 pub use layer::Layer;

@@ -8,7 +8,7 @@ use super::relief;
 use super::source::{Presence, TileData, TileSource};
 use crate::error::{Error, Result};
 use crate::formats::ter::Terrain;
-use crate::formats::{Layer, elv};
+use crate::formats::{Layer, catmull_rom_weights, elv};
 use crate::geo::{Bounds, LatLng, TileId};
 
 /// The edge falls to the plain over this part of the terrain's shorter side.
@@ -66,16 +66,39 @@ impl Terragen {
         (from_centre + 1.0) / 2.0 * self.last_point()
     }
 
-    fn height_m(&self, place: DVec2) -> f64 {
-        let inside = place.clamp(DVec2::ZERO, self.last_point());
-        let corner = inside.floor().min(self.last_point() - 1.0);
-        let (along, x, y) = (inside - corner, corner.x as usize, corner.y as usize);
-        let mix = |a: f64, b: f64, t: f64| a + (b - a) * t;
-        let row = |y| {
-            mix(self.terrain.height_m(x, y).into(), self.terrain.height_m(x + 1, y).into(), along.x)
+    /// Catmull-Rom through the points, since flat facets would show in the shading.
+    fn inner_height_m(&self, place: DVec2) -> f64 {
+        let taps = |axis: usize| {
+            let at = place[axis].clamp(0.0, self.last_point()[axis]);
+            let point = move |step: usize| {
+                (at as usize + step).saturating_sub(1).min(self.terrain.size[axis] - 1)
+            };
+            [0, 1, 2, 3].map(point).into_iter().zip(catmull_rom_weights(at.fract()))
         };
-        let out = (place.distance(inside) / self.apron).min(1.0);
-        mix(mix(row(y), row(y + 1), along.y), self.range_m[0], out * out * (3.0 - 2.0 * out))
+        let across = taps(0);
+        let row = |y| {
+            across
+                .clone()
+                .map(|(x, weight)| f64::from(self.terrain.height_m(x, y)) * weight)
+                .sum::<f64>()
+        };
+        taps(1).map(|(y, weight)| row(y) * weight).sum()
+    }
+
+    fn height_m(&self, place: DVec2) -> f64 {
+        let edge = place.clamp(DVec2::ZERO, self.last_point());
+        match place.distance(edge) / self.apron {
+            0.0 => self.inner_height_m(place),
+            1.0.. => self.range_m[0],
+            out => {
+                // Ever more of the edge is averaged, so that its bumps do not run out as streaks.
+                let along = (place - edge).perp();
+                let spread = [-0.9, -0.5, -0.2, 0.0, 0.15, 0.45, 1.0]
+                    .map(|share| self.inner_height_m(edge + along * share));
+                let mean_m = spread.iter().sum::<f64>() / spread.len() as f64;
+                mean_m + (self.range_m[0] - mean_m) * out * out * (3.0 - 2.0 * out)
+            }
+        }
     }
 
     fn colour(&self, place: DVec2) -> [u8; 4] {
