@@ -33,22 +33,26 @@ pub(super) struct Place {
 
 pub(super) fn read(path: &Path) -> Result<Vec<Place>> {
     let text = read_text(path)?;
-    let table = Table::parse(&text, &[NAME, LAT, LNG]);
-    table
-        .and_then(|table| {
-            table.rows().map(|row| place(&row).map_err(|cause| row.fault(cause))).collect()
-        })
-        .map_err(|cause| cause.in_file(path))
+    let places = Table::parse(&text, &[NAME, LAT, LNG]).and_then(|table| {
+        let places = table.rows().map(|row| place(&row).map_err(|cause| row.fault(cause)));
+        Some(places.collect::<Result<Vec<_>>>()?)
+            .filter(|places| !places.is_empty())
+            .ok_or_else(|| Error::bad_data("it lists no places"))
+    });
+    places.map_err(|cause| cause.in_file(path))
 }
 
 fn place(row: &Row) -> Result<Place> {
     let name = row.text(NAME).ok_or_else(|| Error::bad_data("there is no name"))?;
-    let [lat, lng] = [LAT, LNG].map(|column| row.text(column).unwrap_or_default());
+    let (lat, lng) = row
+        .text(LAT)
+        .zip(row.text(LNG))
+        .ok_or_else(|| Error::bad_data("the latitude or longitude is missing"))?;
     let mut place: LatLng = format!("{lat};{lng}").parse()?;
     place.lat_deg = place.lat_deg.min(90.0 - 1e-9);
-    let is_capital = row
-        .text(&["capital"])
-        .is_some_and(|flag| ["1", "true", "yes", "x"].contains(&&*flag.to_lowercase()));
+    let is_capital = row.text(&["capital"]).is_some_and(|flag| {
+        ["1", "1.0", "1,0", "y", "true", "yes", "x"].contains(&&*flag.to_lowercase())
+    });
     let kind = match row.text(&["type", "kind"]) {
         Some(word) => word.chars().next().filter(char::is_ascii_graphic).ok_or_else(|| {
             Error::bad_data(format_args!(

@@ -28,7 +28,7 @@ pub(crate) fn parse(file: &[u8]) -> Vec<Result<Label>> {
 
 fn label(mut line: &str) -> Option<Label> {
     let mut field = || {
-        let (field, rest) = line.trim_start().split_once([' ', '\t'])?;
+        let (field, rest) = line.trim_start().split_once(char::is_whitespace)?;
         line = rest;
         Some(field)
     };
@@ -36,7 +36,7 @@ fn label(mut line: &str) -> Option<Label> {
     let place = LatLng::new(field()?.parse().ok()?, field()?.parse().ok()?);
     place.checked().ok()?;
     let elevation_m = Some(field()?.parse::<f64>().ok()?).filter(|metres| metres.is_finite());
-    let name = line.trim().replace(char::is_control, " ");
+    let name = line.replace(char::is_control, " ").trim().to_owned();
     (!name.is_empty()).then_some(Label { kind, place, elevation_m, name })
 }
 

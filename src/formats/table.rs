@@ -80,6 +80,12 @@ impl Row<'_> {
         let Some(text) = self.text(column).filter(|text| !text.eq_ignore_ascii_case("nan")) else {
             return Ok(None);
         };
+        // One number has one decimal point at most, so several separate thousands.
+        let text = &if text.matches('.').count() > 1 && !self.table.commas_group_digits {
+            text.replace('.', "")
+        } else {
+            text.to_owned()
+        };
         let groups = text
             .split(',')
             .skip(1)

@@ -55,7 +55,14 @@ pub(super) fn channels(path: &Path) -> Result<u16> {
 }
 
 pub(super) fn open(path: &Path, role: Role) -> Result<Opened> {
-    let size_px = size_px(path)?;
+    /// Deflate shrinks by 1,032 at most, and a pixel takes at least one bit.
+    const MAX_PIXELS_PER_BYTE: u64 = 1 << 14;
+    let size_px @ [width, height] = size_px(path)?;
+    if width as u64 * height as u64 / MAX_PIXELS_PER_BYTE > std::fs::metadata(path)?.len() {
+        return Err(Error::bad_data(format_args!(
+            "it is too short for the {width}x{height} pixels that it claims"
+        )));
+    }
     let mut picture = Picture { path: path.to_owned(), role, size_px, to_metres: [1.0, 0.0] };
     let mut georef = None;
     if let Some(path) = sidecar::beside(path, "png.hdr") {
