@@ -11,6 +11,11 @@
 
 // The range of the tables in the signed square root of the Sun's height over the horizon, as a cosine.
 const TABLE_SUN_RANGE = vec2f(-0.6, 1.1);
+// Haze turns this part of what it scatters by so little that diffuse light carries on as if unscattered.
+const HAZE_ONWARD = 0.45;
+// These two are fitted to a path tracer, as is the one above.
+const HORIZON_FAVOUR = 0.11;
+const UPWELLING_LOSS = 0.45;
 // The middle and the half thickness of the ozone layer, in scale heights.
 const OZONE_LAYER = vec2f(25.0, 15.0) / 8.0;
 
@@ -137,21 +142,34 @@ struct Veils {
     far: Veil,
 }
 
+// Air that a mountain shades, below `top` metres and by this much.
+struct Shade {
+    top: f32,
+    amount: f32,
+}
+
 // One march gives the veil up to `limit`, and on its way the veil up to `near`, where a cloud may be.
-fn march_air(ray: AirRay, near: f32, limit: f32, count: u32) -> Veils {
+fn march_air(ray: AirRay, near: f32, limit: f32, count: u32, shade: Shade) -> Veils {
+    const SHADE_SOFTNESS = 4000.0;
     let steps = plan_steps(ray, limit, count);
     let rayleigh = rayleigh_phase(ray.cos_to_sun);
     let haze = haze_phase(ray.cos_to_sun);
+    // Diffuse light is not quite the same from all sides. Gas favours the bright horizon a little, and
+    // haze turns little of the light from sunlit ground back down.
+    let sideways = 1.0 + HORIZON_FAVOUR * (ray.sin_zenith_squared - 2.0 / 3.0);
     var veils = Veils(NO_VEIL, NO_VEIL);
     var index = 0u;
     loop {
         let step = take_step(ray, steps, index);
         let medium = medium_at(step.altitude);
         let uv = table_uv(step.altitude, step.cos_sun);
-        let direct = read_table(sunlight_table, uv) * (medium.rayleigh * rayleigh + medium.haze * haze);
-        let source = direct + read_table(rescattered_table, uv) * (medium.rayleigh + medium.haze);
-        let passed = exp(-medium.extinction * step.length);
-        let glow = veils.far.passed * source * unhidden_length(medium.extinction, step.length, passed);
+        let unshaded = 1.0 - shade.amount * saturate(0.7 + (shade.top - step.altitude) / SHADE_SOFTNESS);
+        let direct = unshaded * read_table(sunlight_table, uv) * (medium.rayleigh * rayleigh + medium.haze * haze);
+        let onward = HAZE_ONWARD * medium.haze;
+        let back_turned = 1.0 - UPWELLING_LOSS * saturate(step.cos_sun);
+        let source = direct + read_table(rescattered_table, uv) * (medium.rayleigh * sideways + (medium.haze - onward) * back_turned);
+        let passed = exp((onward - medium.extinction) * step.length);
+        let glow = veils.far.passed * source * unhidden_length(medium.extinction - onward, step.length, passed);
         let nearer = saturate((near - step.start) / max(step.length, 1e-3));
         veils.near = Veil(veils.near.glow + glow * nearer, veils.near.passed * mix(vec3f(1.0), passed, nearer));
         veils.far = Veil(veils.far.glow + glow, veils.far.passed * passed);

@@ -2,6 +2,8 @@
 
 // The mean albedo of ground and cloud, for the light that they send back into the air.
 const GROUND_ALBEDO = 0.2;
+// The part of what haze scatters that stays so near the Sun as to light things like its beam.
+const AUREOLE = 0.045;
 const GOLDEN_ANGLE = 2.39996323;
 
 // The inverse of `table_uv`: the altitude, and the cosine of the Sun's zenith angle.
@@ -28,7 +30,8 @@ fn fill_sunlight(point: ScreenPoint) -> @location(0) vec4f {
     var depth = vec3f(0.0);
     for (var index = 0u; index < STEPS; index++) {
         let step = take_step(ray, steps, index);
-        depth += medium_at(step.altitude).extinction * step.length;
+        let medium = medium_at(step.altitude);
+        depth += (medium.extinction - AUREOLE * medium.haze) * step.length;
     }
     return vec4f(exp(-depth) * sun_over_horizon(place.x, place.y), 1.0);
 }
@@ -66,6 +69,8 @@ fn fill_rescattered(point: ScreenPoint) -> @location(0) vec4f {
         if limit < FAR {
             let cos_sun = ((frame.radius + ray.altitude) * ray.cos_sun + limit * ray.cos_to_sun) / frame.radius;
             gathered += weight * passed * GROUND_ALBEDO * max(cos_sun, 0.0) * read_table(sunlight_table, table_uv(0.0, cos_sun));
+            // The ground returns the sky's light, which under a high Sun is only part of what is diffuse.
+            returned += weight * passed * GROUND_ALBEDO * (1.0 - 0.4 * saturate(place.y));
         }
     }
     return vec4f(gathered / (1.0 - returned), 1.0);
@@ -81,7 +86,7 @@ fn fill_skylight(point: ScreenPoint) -> @location(0) vec4f {
     for (var index = 0u; index < RAYS; index++) {
         let cos_zenith = (f32(index) + 0.5) / f32(RAYS);
         let ray = table_ray(place.x, place.y, cos_zenith, cos(GOLDEN_ANGLE * f32(index)));
-        sum += 2.0 * cos_zenith * march_air(ray, 0.0, FAR, STEPS).far.glow;
+        sum += 2.0 * cos_zenith * march_air(ray, 0.0, FAR, STEPS, Shade()).far.glow;
     }
     return vec4f(sum / f32(RAYS), 1.0);
 }
@@ -97,5 +102,5 @@ fn fill_sky_view(point: ScreenPoint) -> @location(0) vec4f {
     let depth = 1.0 - place.y * place.y;
     let cos_zenith = 1.0 - depth * depth * (1.0 - horizon_cos(altitude));
     let ray = table_ray(altitude, dot(frame.eye_up, frame.sun), cos_zenith, 1.0 - 2.0 * place.x * place.x);
-    return vec4f(march_air(ray, 0.0, FAR, STEPS).far.glow, 1.0);
+    return vec4f(march_air(ray, 0.0, FAR, STEPS, Shade()).far.glow, 1.0);
 }

@@ -27,7 +27,7 @@ fn billows_at(direction: vec3f, texel: f32, width: f32, octaves: u32) -> Billows
     if !DETAIL {
         return billows;
     }
-    billows.strength = smoothstep(1.5, 6.0, texel / width);
+    billows.strength = smoothstep(2.0, 14.0, texel / width);
     let sun = drifted(frame.sun);
     let level_sun = sun - direction * dot(sun, direction);
     let first = order_within(texel);

@@ -57,9 +57,9 @@ var<workgroup> meter_sums: array<vec2f, METER_THREADS>;
 @compute @workgroup_size(METER_THREADS)
 fn meter(@builtin(local_invocation_index) thread: u32) {
     // The brightness at which the exposure is 1, and how fully any other is made up for.
-    const KEY = 0.22;
+    const KEY = 0.27;
     const ADAPTATION = 0.66;
-    const EXPOSURE_RANGE = vec2f(0.6, 28.0);
+    const EXPOSURE_RANGE = vec2f(0.9, 28.0);
     let size = textureDimensions(source);
     var sums = vec2f(0.0);
     for (var texel = thread; texel < size.x * size.y; texel += METER_THREADS) {

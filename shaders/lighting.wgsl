@@ -33,15 +33,15 @@ fn light_above_shadows(up: vec3f, altitude: f32) -> Light {
 fn light_at(position: vec3f, altitude: f32) -> Light {
     let up = up_at(position);
     let light = light_above_shadows(up, altitude);
-    return Light(light.sun * point_sunlit(up, length(position), altitude), light.sky);
+    return Light(light.sun * shadow_at(up, length(position), altitude, false).sunlit, light.sky);
 }
 
 // The air up to a cloud at `near`, and up to the surface at `distance`.
-fn air_to_eye(ray: vec3f, near: f32, distance: f32) -> Veils {
+fn air_to_eye(ray: vec3f, near: f32, distance: f32, shade: Shade) -> Veils {
     if !ATMOSPHERE {
         return Veils(NO_VEIL, NO_VEIL);
     }
-    var veils = march_air(eye_air_ray(ray), near, distance, GROUND_AIR_STEPS);
+    var veils = march_air(eye_air_ray(ray), near, distance, GROUND_AIR_STEPS, shade);
     let thinning = mix(1.0, STEEP_HAZE, smoothstep(0.0, 0.45, -dot(ray, up_at(ray * distance))));
     veils.near.glow *= thinning;
     veils.far.glow *= thinning;
@@ -49,15 +49,15 @@ fn air_to_eye(ray: vec3f, near: f32, distance: f32) -> Veils {
 }
 
 // The air and cloud between the eye and the point at `distance` along `ray`, as one veil.
-fn way_to_eye(ray: vec3f, distance: f32) -> Veil {
+fn way_to_eye(ray: vec3f, distance: f32, shade: Shade) -> Veil {
     let cloud = cloud_along(ray, distance);
-    let air = air_to_eye(ray, cloud.distance, distance);
+    let air = air_to_eye(ray, cloud.distance, distance, shade);
     return Veil(mix(air.far.glow, behind(air.near, cloud.radiance), cloud.opacity), air.far.passed * (1.0 - cloud.opacity));
 }
 
 // The radiance at the eye of a point that sends `radiance` toward it from `distance` along `ray`.
 fn seen_from_eye(radiance: vec3f, ray: vec3f, distance: f32) -> vec3f {
-    return behind(way_to_eye(ray, distance), radiance);
+    return behind(way_to_eye(ray, distance, Shade()), radiance);
 }
 
 fn diffuse(albedo: vec3f, normal: vec3f, up: vec3f, light: Light) -> vec3f {

@@ -27,7 +27,8 @@ fn tone_curve(radiance: vec3f) -> vec3f {
     const CONTRAST = 1.4;
     const MIDDLE = 0.2;
     const WHITE = 1.01;
-    let response = pow(max(radiance, vec3f(1e-9)), vec3f(CONTRAST));
+    const SATURATION = 1.1;
+    let response = pow(max(mix(vec3f(luminance(radiance)), radiance, SATURATION), vec3f(1e-9)), vec3f(CONTRAST));
     return saturate(WHITE * response / (response + MIDDLE));
 }
 

@@ -41,27 +41,25 @@ fn read_shadow_maps(up: vec3f, distance: f32, open: vec2f) -> vec2f {
     return sum;
 }
 
-// Under a high Sun shadows are too short to show, and the grid has its pole.
-fn fade_under_high_sun(sunlit: f32, up: vec3f) -> f32 {
-    return mix(sunlit, 1.0, smoothstep(SHADOWS_FADE_SIN, SHADOWS_END_SIN, dot(up, frame.sun)));
+struct Shadow {
+    // The part of the Sun that a point sees.
+    sunlit: f32,
+    // The air above the point that is in the same shadow.
+    air: Shade,
 }
 
-// The part of the Sun that the ground sees. No height is compared here, so there can be no acne.
-fn ground_sunlit(up: vec3f, distance: f32) -> f32 {
+// For the ground no height is compared, so there can be no acne.
+fn shadow_at(up: vec3f, distance: f32, altitude: f32, is_ground: bool) -> Shadow {
+    // The metres over which a point rises out of a shadow, and over which a shadow's air darkens.
+    const TOP_SOFTNESS = 15.0;
+    const AIR_DEPTH = 900.0;
     if !SHADOWS {
-        return 1.0;
-    }
-    let clearance = read_shadow_maps(up, distance, vec2f(2.0 * PENUMBRA, 0.0)).x;
-    return fade_under_high_sun(smoothstep(-PENUMBRA, PENUMBRA, clearance), up);
-}
-
-// The same for a point that may be above the ground.
-fn point_sunlit(up: vec3f, distance: f32, altitude: f32) -> f32 {
-    const SOFTNESS = 15.0;
-    if !SHADOWS {
-        return 1.0;
+        return Shadow(1.0, Shade());
     }
     let stored = read_shadow_maps(up, distance, vec2f(2.0 * PENUMBRA, 0.0));
-    let sunlit = max(smoothstep(-PENUMBRA, PENUMBRA, stored.x), smoothstep(0.0, SOFTNESS, altitude - stored.y));
-    return fade_under_high_sun(sunlit, up);
+    let over_top = select(smoothstep(0.0, TOP_SOFTNESS, altitude - stored.y), 0.0, is_ground);
+    // Under a high Sun shadows are too short to show, and the grid has its pole.
+    let high_sun = smoothstep(SHADOWS_FADE_SIN, SHADOWS_END_SIN, dot(up, frame.sun));
+    let shaded = (1.0 - max(smoothstep(-PENUMBRA, PENUMBRA, stored.x), over_top)) * (1.0 - high_sun);
+    return Shadow(1.0 - shaded, Shade(stored.y, shaded * (1.0 - exp(-max(stored.y - altitude, 0.0) / AIR_DEPTH))));
 }

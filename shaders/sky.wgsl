@@ -28,7 +28,7 @@ fn sky_veil(ray: vec3f) -> Veil {
         return Veil(sky_view(ray, air_ray.altitude, 0.0), read_table(sunlight_table, table_uv(air_ray.altitude, over_horizon)));
     }
     let meets_air = eye_ray_crosses_shell(ray, frame.air.top).y > 0.0;
-    return march_air(air_ray, 0.0, FAR, select(1u, LIMB_AIR_STEPS, meets_air)).far;
+    return march_air(air_ray, 0.0, FAR, select(1u, LIMB_AIR_STEPS, meets_air), Shade()).far;
 }
 
 // In both of these, the alpha is the part of what lies behind that remains.
@@ -51,5 +51,5 @@ fn shade_sky_clouds(point: ScreenPoint) -> @location(0) vec4f {
     if cloud.opacity == 0.0 {
         discard;
     }
-    return vec4f(cloud.opacity * behind(air_to_eye(ray, 0.0, cloud.distance).far, cloud.radiance), 1.0 - cloud.opacity);
+    return vec4f(cloud.opacity * behind(air_to_eye(ray, 0.0, cloud.distance, Shade()).far, cloud.radiance), 1.0 - cloud.opacity);
 }

@@ -30,13 +30,16 @@ fn shade_ground(point: GroundPoint) -> @location(0) vec4f {
     }
 
     var light = light_above_shadows(up, point.position.w);
-    light.sun *= ground_sunlit(up, distance);
+    let shadow = shadow_at(up, distance, point.position.w, true);
+    light.sun *= shadow.sunlit;
     let normal = normalize(up - detail.slope.x * east - detail.slope.y * north);
     let land = diffuse(albedo, normal, up, light);
     let water = water_albedo(imagery.albedo, smoothstep(0.7, 2.5, spacing.x / site.pixel_width));
     let surface = mix(water_radiance(water, site, ray, up, light), land, imagery.mask.a);
 
-    let way = way_to_eye(ray, distance);
+    // From afar, flat triangles sag kilometres into the thickest air, and each would show as haze.
+    let sag = max(frame.radius + point.position.w - length(frame.eye_up * eye_radius() + position), 0.0);
+    let way = way_to_eye(ray, distance - sag / max(-dot(ray, up), 0.1), shadow.air);
     let lights = way.passed * night_lights(imagery.mask.rgb, up, detail);
     return with_glow(behind(way, surface), lights);
 }

@@ -294,3 +294,33 @@ impl fmt::Debug for Globe {
             .finish_non_exhaustive()
     }
 }
+
+#[cfg(all(test, feature = "cli", feature = "builtin-earth"))]
+mod tests {
+    use super::*;
+    use crate::geo::Pose;
+
+    #[test]
+    fn tables_are_made_again_only_when_their_inputs_change() {
+        let planet = Planet::earth().unwrap();
+        let mut offscreen = Offscreen::new(&planet, &Options::default()).unwrap();
+        if !offscreen.globe().device.features().contains(wgpu::Features::TIMESTAMP_QUERY) {
+            return eprintln!("skipped: the adapter has no timestamps");
+        }
+        offscreen.globe().time_passes(true);
+        let mut remade = |altitude_m: f64, heading_deg: f64, sun_lng_deg: f64| {
+            let pose = Pose::new(27.4, 86.9, altitude_m).facing(heading_deg, -5.0);
+            let mut view = View::new(planet.camera(pose), [32, 32]);
+            view.sun = Some(LatLng::new(0.0, sun_lng_deg));
+            offscreen.globe().settle(&[view], Duration::MAX).unwrap();
+            offscreen.render(&view, false).unwrap();
+            let passes = offscreen.globe().pass_times();
+            ["air tables", "shadow maps"].map(|name| passes.iter().any(|&(pass, _)| pass == name))
+        };
+        assert_eq!(remade(1e4, 0.0, 10.0), [true, true], "the first picture");
+        assert_eq!(remade(1e4, 0.0, 10.0), [false, false], "the same view");
+        assert_eq!(remade(1e4, 90.0, 10.0), [false, false], "a turn of the camera");
+        assert_eq!(remade(1e4 + 1.0, 90.0, 10.0), [true, false], "a small climb");
+        assert_eq!(remade(1e4 + 1.0, 90.0, 11.0), [true, true], "a move of the Sun");
+    }
+}

@@ -10,7 +10,7 @@ use super::keys::Keys;
 /// Scattering by Earth's air at sea level, for the sRGB primaries.
 const EARTH_RAYLEIGH_PER_M: Vec3 = Vec3::new(7.0e-6, 13.0e-6, 30.0e-6);
 /// Absorption at the peak of Earth's ozone layer.
-const EARTH_OZONE_PER_M: Vec3 = Vec3::new(2.2e-6, 1.6e-6, 0.08e-6);
+const EARTH_OZONE_PER_M: Vec3 = Vec3::new(1.6e-6, 1.8e-6, 0.1e-6);
 const EARTH_DENSITY_KG_M3: f64 = 1.293;
 const EARTH_PRESSURE_PA: f64 = 101_325.0;
 const EARTH_SCALE_HEIGHT_M: f32 = 8000.0;

@@ -6,6 +6,7 @@ mod embed;
 mod files;
 mod ground;
 mod heights;
+mod look;
 mod scenery;
 mod support;
 mod texels;
