@@ -98,7 +98,7 @@ impl Controls {
         actions: &mut Vec<Action>,
     ) -> Steering {
         let input = context.input(Clone::clone);
-        let is_typing = context.egui_wants_keyboard_input();
+        let is_typing = context.text_edit_focused();
         let middle = navigator.window / 2.0;
         let hover = input.pointer.latest_pos();
         let pointed = hover.map_or(Some(middle), |at| is_on_planet(context, at).then(|| point(at)));

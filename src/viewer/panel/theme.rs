@@ -72,7 +72,7 @@ pub(super) fn floating(
     contents: impl FnOnce(&mut Ui),
 ) {
     let frame = egui::Frame::new()
-        .fill(Color32::from_rgba_unmultiplied(14, 18, 26, 228))
+        .fill(Color32::from_rgba_unmultiplied(14, 18, 26, 244))
         .stroke((1.0, Color32::from_white_alpha(16)))
         .corner_radius(8)
         .inner_margin(10);
