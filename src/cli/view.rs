@@ -12,7 +12,7 @@ use super::source::{SourceArgs, Tiles};
 use super::view_args::{ViewArgs, picture_size};
 use crate::viewer::{self, Launch, Shell};
 use crate::world::locate;
-use crate::{Effect, Error, Layer, Planet, Pose, Result, Show, View};
+use crate::{Effect, Error, Layer, Planet, Pose, Quality, Result, Show, View};
 
 #[derive(Clone, clap::Args)]
 #[group(id = "viewer")]
@@ -88,10 +88,14 @@ impl Shell for Args {
         self.source.source.is_none().then_some(earth)
     }
 
-    fn command_line(&self, pose: Pose, view: &View) -> String {
+    fn command_line(&self, pose: Pose, view: &View, quality: Option<Quality>) -> String {
         let mut words = vec!["terrella view".to_owned()];
         words.extend(self.source.source.as_deref().map(quoted_path));
-        let options = self.source_options().into_iter().chain(self.view_options(pose, view));
+        let options = self
+            .source_options()
+            .into_iter()
+            .chain(self.view_options(pose, view))
+            .chain([("quality", quality.map(|it| format!("{it:?}").to_lowercase()))]);
         words.extend(options.filter_map(|(name, value)| Some(format!("--{name} {}", value?))));
         let line = words.join(" ");
         // The clipboard has it too, so a closed output is no reason to stop.
@@ -166,7 +170,6 @@ impl Args {
             ("pixel-error", unless(decimal(view.pixel_error, 3), &usual.pixel_error.to_string())),
             ("off", unless(off.map(|effect| effect.name()).collect::<Vec<_>>().join(","), "")),
             ("show", show.map(String::from)),
-            ("quality", self.view.drawing.quality.as_ref().and_then(value_name)),
         ]
     }
 }

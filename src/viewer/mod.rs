@@ -20,7 +20,7 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use window::run;
 
-use crate::{Options, Planet, Pose, Result, View};
+use crate::{Options, Planet, Pose, Quality, Result, View};
 
 /// How the viewer starts.
 pub(crate) struct Launch {
@@ -51,7 +51,7 @@ pub(crate) trait Shell {
     /// Who is to be credited for the planet's data, where that is known.
     fn credits(&self) -> Option<&'static str>;
     /// Prints the command that shows this view, and returns it.
-    fn command_line(&self, pose: Pose, view: &View) -> String;
+    fn command_line(&self, pose: Pose, view: &View, quality: Option<Quality>) -> String;
     /// Saves a picture under a new name, and returns the name.
     fn save_picture(&self, size_px: [u32; 2], rgba: &[u8]) -> Result<String>;
 }

@@ -2,8 +2,13 @@
 
 use std::time::Duration;
 
+use crate::{Effect, View};
+
 /// Of the window's width and height. Each step about halves the pixels.
 const SCALES: [f64; 6] = [1.0, 0.7, 0.5, 0.35, 0.25, 0.18];
+/// From this step on, drafts also go without the effects whose cost does not shrink with the picture.
+const LEAN_STEP: usize = 3;
+const COSTLY: [Effect; 3] = [Effect::Shadows, Effect::CloudShadows, Effect::Stars];
 /// A frame slower than this calls for the next smaller size...
 const SLOW: Duration = Duration::from_millis(70);
 /// ...and one this fast could afford twice the pixels.
@@ -21,11 +26,26 @@ pub(super) struct Pace {
 
 impl Pace {
     pub fn new(is_software: bool) -> Self {
-        Self { step: if is_software { 3 } else { 0 }, streak: 0 }
+        Self { step: if is_software { LEAN_STEP } else { 0 }, streak: 0 }
     }
 
-    /// The size at which to draw while the picture changes.
-    pub fn draft_size(&self, size_px: [u32; 2]) -> [u32; 2] {
+    /// What to draw for a view while it changes.
+    pub fn draft(&self, mut view: View) -> View {
+        view.size_px = self.draft_size(view.size_px);
+        if self.step >= LEAN_STEP {
+            view.effects = COSTLY.into_iter().fold(view.effects, |all, it| all.with(it, false));
+        }
+        view
+    }
+
+    /// How long a view must have been still before the full picture is drawn. Input waits while it is, so
+    /// the slower the adapter, the surer we must be that the user has finished.
+    pub fn lull(&self) -> Duration {
+        const EACH_STEP: Duration = Duration::from_millis(150);
+        EACH_STEP * self.step as u32
+    }
+
+    fn draft_size(&self, size_px: [u32; 2]) -> [u32; 2] {
         size_px.map(|side| (f64::from(side) * SCALES[self.step]).ceil() as u32)
     }
 

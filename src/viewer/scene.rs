@@ -8,9 +8,6 @@ use super::navigation::{CLEARANCE_M, Ground, Navigator};
 use super::pace::Pace;
 use crate::{Error, ErrorKind, Globe, Hit, LatLng, Options, Planet, Result, Target, View};
 
-/// A view must have been still for this long before a slow adapter spends its time on a sharp picture.
-const SHARPEN_AFTER: Duration = Duration::from_millis(300);
-
 #[derive(Clone)]
 pub(super) struct Gpu {
     pub device: wgpu::Device,
@@ -115,16 +112,16 @@ impl Scene {
         let since = since.unwrap_or_else(Instant::now);
         self.wanted = Some((view, since));
 
-        let draft_px = self.pace.draft_size(view.size_px);
+        let draft = self.pace.draft(view);
         let is_held = navigator.is_moving() || navigator.is_dragging();
-        let wait = SHARPEN_AFTER.saturating_sub(since.elapsed());
+        let wait = self.pace.lull().saturating_sub(since.elapsed());
         let is_due = !is_held && wait.is_zero() && self.is_loaded();
-        self.is_sharp = draft_px == view.size_px || !has_changed && (self.is_sharp || is_due);
+        self.is_sharp = draft == view || !has_changed && (self.is_sharp || is_due);
         // The sharp picture's tiles load behind the drafts, so that it need be drawn only once.
         let ahead = (!self.is_sharp && !is_held).then_some(view);
         self.globe.prefetch(ahead.as_slice())?;
         if !self.is_sharp {
-            view.size_px = draft_px;
+            view = draft;
         }
 
         let needs_drawing = self.drawn != Some(view) || self.globe.needs_update();
@@ -145,7 +142,7 @@ impl Scene {
         } else {
             (ahead.is_some() && self.is_loaded()).then_some(wait)
         };
-        Ok(Drawn { is_timed: needs_drawing && view.size_px == draft_px, again_in })
+        Ok(Drawn { is_timed: needs_drawing && view.size_px == draft.size_px, again_in })
     }
 
     /// An update can bring higher ground, so the camera is checked after each, and before any drawing.

@@ -61,7 +61,7 @@ impl Session {
     }
 
     /// Marks the state to which [`undo`](Self::undo) goes back. A stroke may have many touches.
-    #[cfg_attr(not(test), allow(dead_code, reason = "for interactive editors"))]
+    #[cfg_attr(not(feature = "viewer"), allow(dead_code, reason = "for the viewer"))]
     pub fn begin_stroke(&mut self) {
         self.history.drain(..self.history.len().saturating_sub(UNDO_DEPTH - 1));
         self.history.push(self.draft.tiles.clone());
@@ -91,7 +91,7 @@ impl Session {
     }
 
     /// Takes back the last stroke and returns the tiles that changed; none if there was no stroke.
-    #[cfg_attr(not(test), allow(dead_code, reason = "for interactive editors"))]
+    #[cfg_attr(not(feature = "viewer"), allow(dead_code, reason = "for the viewer"))]
     pub fn undo(&mut self) -> Option<Vec<TileId>> {
         let undone = std::mem::replace(&mut self.draft.tiles, self.history.pop()?);
         Some(differences(&undone, &self.draft.tiles).into_iter().collect())

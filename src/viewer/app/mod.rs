@@ -19,7 +19,7 @@ use super::scene::{Drawn, Gpu, Scene};
 use super::watch::Watch;
 use super::{Launch, Shell, places};
 use crate::globe::read_texture;
-use crate::{Error, Interpolation, LatLng, Lens, Options, Pose, Result, View};
+use crate::{Error, Interpolation, LatLng, Lens, Options, Pose, Quality, Result, View};
 
 /// Asks for a frame, from any thread.
 pub(super) type Wake = Arc<dyn Fn() + Send + Sync>;
@@ -48,6 +48,7 @@ impl App {
         if gpu.is_software() {
             // There a blend would last a frame or two, and would only cost them.
             options.blend_time = Duration::ZERO;
+            options.quality.get_or_insert(Quality::Low);
         }
         let fov_deg = match view.camera.lens {
             Lens::Centred { vertical_fov_deg } => vertical_fov_deg,
@@ -169,7 +170,8 @@ impl App {
             Action::PassHours(hours) => places::pass_hours(&planet, &mut self.view, hours),
             Action::Screenshot => self.wants_screenshot = true,
             Action::CopyView => {
-                context.copy_text(self.shell.command_line(self.navigator.pose(), &self.view));
+                let (pose, quality) = (self.navigator.pose(), self.options.quality);
+                context.copy_text(self.shell.command_line(pose, &self.view, quality));
                 self.panel.tell("Copied this view as a command line");
             }
             Action::TogglePanel => self.panel.toggle(),

@@ -41,7 +41,7 @@ impl Shell for Folders {
         None
     }
 
-    fn command_line(&self, _: Pose, _: &View) -> String {
+    fn command_line(&self, _: Pose, _: &View, _: Option<Quality>) -> String {
         unreachable!()
     }
 
