@@ -93,7 +93,8 @@ fn pass_table(views: &[ViewFigures]) -> Table {
             });
         }
     }
-    let mut table = Table::new("GPU ms of each pass while the camera moves (medians)", &["view"], &names);
+    let mut table =
+        Table::new("GPU ms of each pass while the camera moves (medians)", &["view"], &names);
     for view in views.iter().filter(|view| !view.pass_ms.is_empty()) {
         let times = |name| view.pass_ms.iter().find(|pass| pass.0 == name);
         let cell = |&name| times(name).map_or("-".into(), |(_, times)| rounded(times.median()));

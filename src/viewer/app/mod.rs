@@ -126,8 +126,11 @@ impl App {
         if let Some((hours, passed)) = self.flight_hours.take().filter(|_| was_flying) {
             let progress = self.navigator.flight_progress();
             let due = hours * progress.unwrap_or(1.0);
-            places::pass_hours(self.scene.globe.planet(), &mut self.view, due - passed);
-            self.flight_hours = progress.map(|_| (hours, due));
+            // Progress goes back only when another flight has taken over.
+            if due.abs() >= passed.abs() {
+                places::pass_hours(self.scene.globe.planet(), &mut self.view, due - passed);
+                self.flight_hours = progress.map(|_| (hours, due));
+            }
         }
     }
 

@@ -36,6 +36,11 @@ fn assert_shows(pose: Pose, position: DVec3, pixel: [f64; 2]) {
     assert!(shown.distance(pixel.into()) < 0.5, "{shown} is not {pixel:?} from {pose:?}");
 }
 
+/// The viewer keeps its clearance to a millimetre, and prints it to one.
+fn is_standing_on(pose: Pose, ground_m: f64) -> bool {
+    (pose.altitude_m - ground_m - 1.5).abs() < 2e-3
+}
+
 /// Drags between two places given in points, and rests before letting go.
 fn drag(desktop: &Desktop, button: u8, from: [u32; 2], to: [u32; 2], scale: u32) -> Pose {
     let [[x0, y0], [x1, y1]] = [from, to].map(|place| place.map(|side| side * scale));
@@ -89,7 +94,7 @@ fn the_mouse_and_the_keys_move_the_camera() {
     desktop.send("keydown shift keydown q");
     eventually("the camera came down", || (desktop.pose().altitude_m < 2.0).then_some(()));
     desktop.send("keyup q keyup shift");
-    assert_eq!(desktop.pose_at_rest().altitude_m, 1.5);
+    assert!(is_standing_on(desktop.pose_at_rest(), 0.0));
     desktop.quit();
 }
 
@@ -188,7 +193,7 @@ fn a_brush_stroke_is_saved_shown_and_undone() {
     desktop.pose();
     desktop.send("mousemove 450 200 click 1");
     eventually("the ground was raised on disk", || saved_m().filter(|&metres| metres == 100.0));
-    eventually("it lifted the camera", || (desktop.pose().altitude_m == 101.5).then_some(()));
+    eventually("it lifted the camera", || is_standing_on(desktop.pose(), 100.0).then_some(()));
     desktop.send("key ctrl+z");
     eventually("the stroke was undone on disk", || saved_m().filter(|&metres| metres == 0.0));
     eventually("the camera came back", || (desktop.pose().altitude_m == 50.0).then_some(()));
