@@ -13,9 +13,10 @@
 const TABLE_SUN_RANGE = vec2f(-0.6, 1.1);
 // Haze turns this part of what it scatters by so little that diffuse light carries on as if unscattered.
 const HAZE_ONWARD = 0.45;
-// These two are fitted to a path tracer, as is the one above.
+// These three are fitted to a path tracer, as is the one above.
 const HORIZON_FAVOUR = 0.11;
-const UPWELLING_LOSS = 0.45;
+const SUNSET_FAVOUR = 0.1;
+const UPWELLING_LOSS = 0.5;
 // The middle and the half thickness of the ozone layer, in scale heights.
 const OZONE_LAYER = vec2f(25.0, 15.0) / 8.0;
 
@@ -154,8 +155,8 @@ fn march_air(ray: AirRay, near: f32, limit: f32, count: u32, shade: Shade) -> Ve
     let steps = plan_steps(ray, limit, count);
     let rayleigh = rayleigh_phase(ray.cos_to_sun);
     let haze = haze_phase(ray.cos_to_sun);
-    // Diffuse light is not quite the same from all sides. Gas favours the bright horizon a little, and
-    // haze turns little of the light from sunlit ground back down.
+    // Diffuse light is not quite the same from all sides. The bright horizon counts a little more, and
+    // a low Sun's side of it most. Haze turns little of the light from sunlit ground back down.
     let sideways = 1.0 + HORIZON_FAVOUR * (ray.sin_zenith_squared - 2.0 / 3.0);
     var veils = Veils(NO_VEIL, NO_VEIL);
     var index = 0u;
@@ -166,8 +167,9 @@ fn march_air(ray: AirRay, near: f32, limit: f32, count: u32, shade: Shade) -> Ve
         let unshaded = 1.0 - shade.amount * saturate(0.7 + (shade.top - step.altitude) / SHADE_SOFTNESS);
         let direct = unshaded * read_table(sunlight_table, uv) * (medium.rayleigh * rayleigh + medium.haze * haze);
         let onward = HAZE_ONWARD * medium.haze;
+        let sunward = SUNSET_FAVOUR * (ray.cos_to_sun * ray.cos_to_sun - 1.0 / 3.0) * saturate(1.0 - step.cos_sun);
         let back_turned = 1.0 - UPWELLING_LOSS * saturate(step.cos_sun);
-        let source = direct + read_table(rescattered_table, uv) * (medium.rayleigh * sideways + (medium.haze - onward) * back_turned);
+        let source = direct + read_table(rescattered_table, uv) * (medium.rayleigh * (sideways + sunward) + (medium.haze - onward) * (back_turned + sunward));
         let passed = exp((onward - medium.extinction) * step.length);
         let glow = veils.far.passed * source * unhidden_length(medium.extinction - onward, step.length, passed);
         let nearer = saturate((near - step.start) / max(step.length, 1e-3));

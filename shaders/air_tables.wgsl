@@ -3,7 +3,7 @@
 // The mean albedo of ground and cloud, for the light that they send back into the air.
 const GROUND_ALBEDO = 0.2;
 // The part of what haze scatters that stays so near the Sun as to light things like its beam.
-const AUREOLE = 0.045;
+const AUREOLE = 0.09;
 const GOLDEN_ANGLE = 2.39996323;
 
 // The inverse of `table_uv`: the altitude, and the cosine of the Sun's zenith angle.

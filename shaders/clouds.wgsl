@@ -54,6 +54,11 @@ fn billows_at(direction: vec3f, texel: f32, width: f32, octaves: u32) -> Billows
     return billows;
 }
 
+// The nearest width that reads one mip level and not two. Shading is too soft to show the steps.
+fn whole_level(width: f32, texel: f32) -> f32 {
+    return texel * exp2(round(log2(width / texel)));
+}
+
 fn read_cloud(tile: TilePlace, billows: Billows, width: f32) -> vec4f {
     let size = width / tile.metres;
     let at = Footprint(tile.uv + 0.7 * billows.warp / TILE_TEXELS, vec2f(size, 0.0), vec2f(0.0, size));
@@ -79,8 +84,7 @@ fn cloud_shadow(up: vec3f, altitude: f32, pixel_width: f32) -> f32 {
     let width = max(pixel_width, abs(distance) * SUN_RADIUS);
     let texel = tile.metres / TILE_TEXELS;
     let billows = billows_at(direction, texel, width, OCTAVES);
-    // A shadow is too soft to show the step between mip levels, and one level is half the work of two.
-    let opacity = billowed_opacity(read_cloud(tile, billows, texel * exp2(round(log2(width / texel)))).a, billows);
+    let opacity = billowed_opacity(read_cloud(tile, billows, whole_level(width, texel)).a, billows);
     let beneath = saturate((frame.cloud_altitude - altitude) / (CLOUD_THICKNESS * frame.cloud_altitude + 1e-3));
     return mix(1.0, frame.light_beneath_clouds, opacity * beneath);
 }
@@ -111,11 +115,10 @@ fn cloud_along(ray: vec3f, limit: f32) -> Cloud {
     let stored = read_cloud(tile, billows, width);
 
     // Thicker cloud is taken to be taller, so a top that thins toward the Sun faces it.
-    let across = dpdxFine(up) * frame.radius;
-    let down = dpdyFine(up) * frame.radius;
-    let thickening = dpdxFine(stored.a) * across / max(dot(across, across), 1.0) + dpdyFine(stored.a) * down / max(dot(down, down), 1.0);
-    let broad_relief = clamp(0.35 * max(texel, width) * dot(thickening, frame.sun), -0.15, 0.15) * (1.0 - billows.strength);
-    let relief = -broad_relief - 0.13 * billows.sunward;
+    let east = normalize(vec3f(-up.y, up.x, 1e-9));
+    let toward_sun = vec2f(dot(frame.sun, east), dot(frame.sun, cross(east, up))) * 0.6 * max(texel, width) / tile.metres;
+    let sunward = read_cloud(TilePlace(tile.slot, tile.uv + toward_sun, tile.metres), billows, whole_level(width, texel));
+    let relief = 0.6 * (stored.a - sunward.a) - 0.13 * billows.sunward;
     let light = light_in_clear_air(up, frame.cloud_altitude);
     let facing = max(mix(dot(up, frame.sun), 1.0, LOW_SUN_CATCH) + relief, 0.03);
     let opacity = billowed_opacity(stored.a, billows);

@@ -26,8 +26,25 @@ struct Site {
     position: vec3f,
     east: vec3f,
     north: vec3f,
-    // Metres of ground to a pixel.
+    // Metres of ground to a pixel: between its width and its length along the ground, which shimmers
+    // less than the one and blurs less than the other.
     pixel_width: f32,
+    // Across the line of sight.
+    narrowest: f32,
+    // The ray, over the cosine of its angle to the ground's normal.
+    stretch: vec3f,
+}
+
+fn site_at(position: vec3f, east: vec3f, north: vec3f, normal: vec3f) -> Site {
+    let ray = normalize(position);
+    let slant = max(abs(dot(ray, normal)), 0.01);
+    let narrowest = length(position) * frame.pixel_rad;
+    return Site(position, east, north, narrowest * inverseSqrt(slant), narrowest, ray / slant);
+}
+
+// The metres of ground to a pixel in one direction, which is what stripes need to stay above.
+fn pixel_reach(site: Site, direction: vec3f) -> f32 {
+    return max(site.narrowest * length(vec2f(1.0, dot(site.stretch, direction))), site.pixel_width);
 }
 
 fn no_detail(slope: vec2f) -> Detail {
@@ -43,12 +60,14 @@ fn make_detail(site: Site, slope: vec2f, spacing: vec2f) -> Detail {
     // How far a gully turns to follow the sides of a larger one.
     const BRANCHING = 0.6;
     // The roughness of level ground, and what steepness adds to it.
-    const BUMPS = 0.014;
-    const CRAGS = 0.075;
+    const BUMPS = 0.009;
+    const CRAGS = 0.1;
     const SMALLEST_SPECK = 4.0;
     var detail = no_detail(slope);
     detail.strength = smoothstep(2.0, 9.0, spacing.x / site.pixel_width);
-    let steepness = STEEPEST_GULLY * (1.0 - exp(-length(slope) * GULLY_STEEPNESS / STEEPEST_GULLY));
+    // Fans and valley floors are where gullies fill, and they stay smooth.
+    let erosion = length(slope) * smoothstep(-0.05, 0.3, length(slope));
+    let steepness = STEEPEST_GULLY * (1.0 - exp(-erosion * GULLY_STEEPNESS / STEEPEST_GULLY));
     var order = order_within(spacing.x);
     let last_order = max(order, DETAIL_OCTAVES - 1u) - (DETAIL_OCTAVES - 1u);
     var broad = 1.0;
@@ -63,13 +82,15 @@ fn make_detail(site: Site, slope: vec2f, spacing: vec2f) -> Detail {
         detail.grain += seen * values.y;
         detail.specks *= max(1.0 + seen * values.x * step(SMALLEST_SPECK, size), 0.0);
 
-        // Relief is added only below the scale at which the heights have their own.
-        let carved = resolved(size / GULLIES_A_CELL, site.pixel_width) * carving * saturate(4.0 - size / spacing.y);
         let downhill = mix(slope, detail.slope, BRANCHING);
         let contour = vec2f(-downhill.y, downhill.x) / max(length(downhill), 0.02);
-        let phase = stripes(cell, (site.east * contour.x + site.north * contour.y) * GULLIES_A_CELL, 0.0);
-        // Squaring off the sine gives flat faces that meet in sharp crests.
-        let face = phase.y / (abs(phase.y) + 0.22);
+        let across = site.east * contour.x + site.north * contour.y;
+        let gully_width = pixel_reach(site, across) * GULLIES_A_CELL;
+        // Relief is added only below the scale at which the heights have their own.
+        let carved = resolved(size, 1.4 * gully_width) * carving * saturate(4.0 - size / spacing.y);
+        let phase = stripes(cell, across * GULLIES_A_CELL, 0.0);
+        // Squaring off the sine gives flat faces that meet in crests, as sharp as a pixel allows.
+        let face = phase.y / (abs(phase.y) + 0.12 + 3.0 * gully_width / size);
         let bump = value_gradient(cell, 1u);
         let crag = seen * saturate(2.0 - size / spacing.y) * (BUMPS + CRAGS * steepness) * vec2f(dot(bump, site.east), dot(bump, site.north));
         detail.slope += crag - carved * contour * face * steepness;
@@ -105,7 +126,7 @@ fn detailed_albedo(mean: vec3f, detail: Detail) -> vec3f {
     let ground = mix(soil, rock, smoothstep(0.6, 0.95, steep + 0.12 * detail.ridge + 0.1 * detail.grain));
 
     // Snow slides off steep faces and is blown off ridges.
-    let depth = 1.12 * snow_cover - 0.1 - 1.1 * steep - 0.36 * detail.ridge + 0.12 * detail.patches + 0.13 * detail.grain;
+    let depth = 1.12 * snow_cover - 0.08 - 1.25 * steep - 0.36 * detail.ridge + 0.12 * detail.patches + 0.13 * detail.grain;
     let snow = smoothstep(-0.07, 0.07, depth) * smoothstep(0.0, 0.1, snow_cover);
     return mix(mean, mix(ground, SNOW, snow), detail.strength);
 }

@@ -28,7 +28,10 @@ fn tone_curve(radiance: vec3f) -> vec3f {
     const MIDDLE = 0.2;
     const WHITE = 1.01;
     const SATURATION = 1.1;
-    let response = pow(max(mix(vec3f(luminance(radiance)), radiance, SATURATION), vec3f(1e-9)), vec3f(CONTRAST));
+    // No colour is so pure that enough of it would not go white.
+    const CROSSTALK = 0.02;
+    let grey = vec3f(luminance(radiance));
+    let response = pow(max(mix(grey, radiance, SATURATION), CROSSTALK * grey + 1e-9), vec3f(CONTRAST));
     return saturate(WHITE * response / (response + MIDDLE));
 }
 

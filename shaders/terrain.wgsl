@@ -13,10 +13,7 @@ fn shade_ground(point: GroundPoint) -> @location(0) vec4f {
     let east = vec3f(normalize(point.east_and_cell.xy), 0.0);
     let north = cross(up, east);
     let slope = read_slope(point, cos_lat);
-    // Between the width of a pixel and its length along the ground, which shimmers less than the one
-    // and blurs less than the other.
-    let slant = abs(dot(ray, normalize(up - slope.x * east - slope.y * north)));
-    let site = Site(position, east, north, distance * frame.pixel_rad * inverseSqrt(max(slant, 0.01)));
+    let site = site_at(position, east, north, normalize(up - slope.x * east - slope.y * north));
 
     let spacing = mix(point.spacing.zw, point.spacing.xy, point.weight);
     var detail = no_detail(slope);

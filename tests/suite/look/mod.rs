@@ -4,6 +4,7 @@ mod effects;
 mod path_tracer;
 mod shadows;
 mod sky;
+mod snapshots;
 
 use terrella::glam::DVec3;
 use terrella::wgpu::TextureFormat;

@@ -17,7 +17,7 @@ const HAZE_PER_M: f64 = 0.04 / 1600.0;
 const HAZE_ALBEDO: f64 = 0.92;
 const HAZE_ASYMMETRY: f64 = 0.76;
 const GROUND_ALBEDO: f64 = 0.2;
-const PATHS: usize = 3000;
+const PATHS: usize = 10_000;
 
 pub fn sky_radiance(eye: DVec3, ray: DVec3, sun: DVec3) -> DVec3 {
     DVec3::from([0, 1, 2].map(|channel| Tracer { channel, sun, seed: 1 }.radiance(eye, ray)))

@@ -15,10 +15,18 @@ const GREY: [u8; 3] = [123, 125, 123];
 fn sky_radiance_is_within_five_percent_of_a_path_tracer() {
     let planet = Synthetic::plain(GREY).planet(CONFIG);
     let mut photometer = Photometer::new(&planet);
-    // Heading and pitch, with the Sun to the north. From 400 km they pass 10 and 25 km over the ground.
-    let from_within: &[[f64; 2]] =
-        &[[0.0, 12.0], [90.0, 4.0], [90.0, 35.0], [180.0, 15.0], [0.0, 85.0]];
-    let from_orbit: &[[f64; 2]] = &[[0.0, -19.54], [90.0, -19.54], [90.0, -19.16]];
+    // Heading and pitch, with the Sun to the north. From 400 km they pass 10 to 25 km over the ground.
+    let from_within: &[[f64; 2]] = &[
+        [0.0, 12.0],
+        [90.0, 4.0],
+        [90.0, 35.0],
+        [180.0, 15.0],
+        [0.0, 85.0],
+        [40.0, 7.0],
+        [135.0, 55.0],
+        [160.0, 6.0],
+    ];
+    let from_orbit: &[[f64; 2]] = &[[0.0, -19.54], [90.0, -19.54], [90.0, -19.16], [45.0, -19.35]];
     let mut worst: f64 = 0.0;
     for (altitude_m, directions) in [(2.0, from_within), (1e4, from_within), (4e5, from_orbit)] {
         for (sun_zenith_deg, &[heading, pitch]) in
