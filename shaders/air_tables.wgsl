@@ -3,7 +3,7 @@
 // The mean albedo of ground and cloud, for the light that they send back into the air.
 const GROUND_ALBEDO = 0.2;
 // The part of what haze scatters that stays so near the Sun as to light things like its beam.
-const AUREOLE = 0.09;
+const AUREOLE = 0.055;
 const GOLDEN_ANGLE = 2.39996323;
 
 // The inverse of `table_uv`: the altitude, and the cosine of the Sun's zenith angle.
@@ -69,8 +69,9 @@ fn fill_rescattered(point: ScreenPoint) -> @location(0) vec4f {
         if limit < FAR {
             let cos_sun = ((frame.radius + ray.altitude) * ray.cos_sun + limit * ray.cos_to_sun) / frame.radius;
             gathered += weight * passed * GROUND_ALBEDO * max(cos_sun, 0.0) * read_table(sunlight_table, table_uv(0.0, cos_sun));
-            // The ground returns the sky's light, which under a high Sun is only part of what is diffuse.
-            returned += weight * passed * GROUND_ALBEDO * (1.0 - 0.4 * saturate(place.y));
+            // The ground returns the sky's light: more than the mean of all diffuse light at sunset,
+            // and less at noon.
+            returned += weight * passed * GROUND_ALBEDO * mix(1.12, 0.6, saturate(place.y));
         }
     }
     return vec4f(gathered / (1.0 - returned), 1.0);
