@@ -11,9 +11,11 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+#[cfg(any(feature = "cli", feature = "capi"))]
+pub(crate) use offscreen::open_device;
+#[cfg(feature = "viewer")]
+pub(crate) use offscreen::read_texture;
 pub use offscreen::{Offscreen, Picture};
-#[cfg(feature = "cli")]
-pub(crate) use offscreen::{open_device, read_texture};
 pub use options::Options;
 pub use stats::Stats;
 
@@ -144,7 +146,7 @@ impl Globe {
         self.note_failure(uploaded)
     }
 
-    fn check(&self, views: &[View]) -> Result<()> {
+    pub(crate) fn check(&self, views: &[View]) -> Result<()> {
         let most_px = self.device.limits().max_texture_dimension_2d;
         if let Some([width, height]) = views
             .iter()

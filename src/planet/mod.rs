@@ -84,6 +84,7 @@ impl Planet {
         &self.0.body
     }
 
+    #[cfg(feature = "cli")]
     pub(crate) fn stack(&self) -> &Stack {
         &self.0.stack
     }
