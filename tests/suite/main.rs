@@ -3,6 +3,8 @@
 mod bench;
 mod budget;
 mod embed;
+#[cfg(all(feature = "viewer", feature = "capi", feature = "builtin-earth", target_os = "linux"))]
+mod examples;
 mod files;
 mod ground;
 mod heights;

@@ -7,7 +7,12 @@ use std::path::{Path, PathBuf};
 ///
 /// Where it does not, the test reports that it was skipped and should return. In CI that is a failure.
 pub fn shared(relative: &str) -> Option<PathBuf> {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared").join(relative);
+    present(Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared").join(relative))
+}
+
+/// Likewise for any path that a test cannot do without.
+#[expect(clippy::explicit_write)]
+pub fn present(path: PathBuf) -> Option<PathBuf> {
     if path.exists() {
         return Some(path);
     }

@@ -3,8 +3,10 @@
 mod data;
 pub mod pictures;
 mod program;
+#[cfg(all(feature = "viewer", target_os = "linux"))]
+pub mod screen;
 pub mod synthetic;
 pub mod tile_files;
 
-pub use data::shared;
+pub use data::{present, shared};
 pub use program::{Program, terrella};

@@ -2,64 +2,17 @@
 //!
 //! Nothing here waits for a fixed time and hopes: each step asks again until the answer comes.
 
-use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
-use std::sync::mpsc;
-use std::time::{Duration, Instant};
+use std::process::Stdio;
 
 use tempfile::TempDir;
 use terrella::Pose;
 
-/// Only a failing test waits this long.
-const PATIENCE: Duration = Duration::from_secs(180);
-pub const PAUSE: Duration = Duration::from_millis(300);
-
-/// A process that ends with the test, and the lines that it prints.
-struct Running(Child, mpsc::Receiver<String>);
-
-impl Running {
-    fn start(command: &mut Command) -> Self {
-        let child = command.stdout(Stdio::piped()).spawn();
-        let mut child =
-            child.unwrap_or_else(|cause| panic!("{command:?}: {cause}; scripts/test installs it"));
-        let (sender, lines) = mpsc::channel();
-        let output = BufReader::new(child.stdout.take().unwrap());
-        std::thread::spawn(move || {
-            output.lines().map_while(Result::ok).try_for_each(|line| sender.send(line))
-        });
-        Self(child, lines)
-    }
-
-    #[track_caller]
-    fn line(&self) -> String {
-        self.1.recv_timeout(PATIENCE).expect("the program should have printed a line")
-    }
-}
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        self.0.kill().ok();
-        self.0.wait().ok();
-    }
-}
-
-#[track_caller]
-pub fn eventually<T>(what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
-    let start = Instant::now();
-    loop {
-        if let Some(found) = attempt() {
-            return found;
-        }
-        assert!(start.elapsed() < PATIENCE, "it never came about that {what}");
-        std::thread::sleep(PAUSE);
-    }
-}
+use crate::support::screen::{Running, Screen, eventually};
 
 pub struct Desktop {
     viewer: Running,
-    _server: Running,
-    display: String,
+    screen: Screen,
     pub window: String,
     folder: TempDir,
 }
@@ -67,53 +20,42 @@ pub struct Desktop {
 impl Desktop {
     /// Starts the viewer with these arguments, in a window at the screen's top left corner.
     pub fn open(source: Option<&Path>, words: &str, scale_factor: u32) -> Self {
-        let arguments = "-displayfd 1 -screen 0 1280x960x24 -nolisten tcp -noreset -r".split(' ');
-        let server = Running::start(Command::new("Xvfb").args(arguments).stderr(Stdio::null()));
-        let display = format!(":{}", server.line());
+        let screen = Screen::start([1280, 960]);
         let folder = tempfile::tempdir().unwrap();
         let viewer = Running::start(
-            Command::new(env!("CARGO_BIN_EXE_terrella"))
+            screen
+                .command(env!("CARGO_BIN_EXE_terrella"))
                 .args(source)
                 .args(words.split_whitespace())
                 .current_dir(&folder)
-                .env("DISPLAY", &display)
-                .env("WINIT_X11_SCALE_FACTOR", scale_factor.to_string())
-                .env_remove("WAYLAND_DISPLAY")
-                .env_remove("WAYLAND_SOCKET"),
+                .env("WINIT_X11_SCALE_FACTOR", scale_factor.to_string()),
         );
-        let mut desktop = Self { viewer, _server: server, display, window: String::new(), folder };
+        let mut desktop = Self { viewer, screen, window: String::new(), folder };
         // The title names the planet once the first frame is up.
         desktop.window = eventually("a window opened", || {
             assert_eq!(desktop.viewer.0.try_wait().unwrap(), None);
-            desktop.tool("xdotool", ["search", "--onlyvisible", "--name", ". - terrella$"])
+            desktop.screen.tool("xdotool", ["search", "--onlyvisible", "--name", ". - terrella$"])
         });
         desktop.send(&format!("windowmove {0} 0 0 windowfocus --sync {0}", desktop.window));
         desktop
     }
 
-    fn tool<'a>(&self, name: &str, arguments: impl IntoIterator<Item = &'a str>) -> Option<String> {
-        let output = Command::new(name).args(arguments).env("DISPLAY", &self.display).output();
-        let output =
-            output.unwrap_or_else(|cause| panic!("{name}: {cause}; scripts/test installs it"));
-        output.status.success().then(|| String::from_utf8(output.stdout).unwrap().trim().to_owned())
-    }
-
     /// Runs a chain of xdotool's commands.
     #[track_caller]
     pub fn send(&self, commands: &str) -> String {
-        self.tool("xdotool", commands.split_whitespace()).expect(commands)
+        self.screen.send(commands)
     }
 
     pub fn clipboard(&self) -> Option<String> {
-        self.tool("xclip", ["-selection", "clipboard", "-out"])
+        self.screen.tool("xclip", ["-selection", "clipboard", "-out"])
     }
 
     /// Puts text on the clipboard, and pastes it into the window.
     pub fn paste(&self, text: &str) {
         let file = self.folder.path().join("clipboard.txt");
         std::fs::write(&file, text).unwrap();
-        let mut xclip = Command::new("xclip");
-        xclip.args(["-selection", "clipboard", "-quiet"]).arg(file).env("DISPLAY", &self.display);
+        let mut xclip = self.screen.command("xclip");
+        xclip.args(["-selection", "clipboard", "-quiet"]).arg(file);
         let _owner = Running::start(xclip.stderr(Stdio::null()));
         eventually("the clipboard took the text", || self.clipboard().filter(|it| it == text));
         self.send("key ctrl+v");

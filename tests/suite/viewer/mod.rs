@@ -5,10 +5,11 @@ mod desktop;
 use std::process::Command;
 use std::time::Duration;
 
-use desktop::{Desktop, PAUSE, eventually};
+use desktop::Desktop;
 use terrella::glam::{DVec2, DVec3};
 use terrella::{Camera, Pose};
 
+use crate::support::screen::{PAUSE, eventually};
 use crate::support::terrella;
 
 const RADIUS_M: f64 = 6_371_010.0;
