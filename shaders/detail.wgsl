@@ -62,6 +62,9 @@ fn make_detail(site: Site, slope: vec2f, spacing: vec2f) -> Detail {
     // The roughness of level ground, and what steepness adds to it.
     const BUMPS = 0.009;
     const CRAGS = 0.1;
+    // Below this many metres there are stones and tufts too.
+    const UNDERFOOT = 1.5;
+    const STONES = 0.085;
     const SMALLEST_SPECK = 4.0;
     var detail = no_detail(slope);
     detail.strength = smoothstep(2.0, 9.0, spacing.x / site.pixel_width);
@@ -79,7 +82,8 @@ fn make_detail(site: Site, slope: vec2f, spacing: vec2f) -> Detail {
         let values = vec2f(value_noise(cell, 0u), value_noise(cell, 1u));
         detail.warp += seen * values * size / spacing.x;
         detail.patches += seen * broad * values.x;
-        detail.grain += seen * values.y;
+        let underfoot = 1.0 - smoothstep(0.0, UNDERFOOT, size);
+        detail.grain += seen * values.y * (1.0 + 0.8 * underfoot);
         detail.specks *= max(1.0 + seen * values.x * step(SMALLEST_SPECK, size), 0.0);
 
         let downhill = mix(slope, detail.slope, BRANCHING);
@@ -92,7 +96,7 @@ fn make_detail(site: Site, slope: vec2f, spacing: vec2f) -> Detail {
         // Squaring off the sine gives flat faces that meet in crests, as sharp as a pixel allows.
         let face = phase.y / (abs(phase.y) + 0.12 + 3.0 * gully_width / size);
         let bump = value_gradient(cell, 1u);
-        let crag = seen * saturate(2.0 - size / spacing.y) * (BUMPS + CRAGS * steepness) * vec2f(dot(bump, site.east), dot(bump, site.north));
+        let crag = seen * saturate(2.0 - size / spacing.y) * (BUMPS + CRAGS * steepness + STONES * underfoot) * vec2f(dot(bump, site.east), dot(bump, site.north));
         detail.slope += crag - carved * contour * face * steepness;
         detail.ridge += carved * phase.x * steepness / STEEPEST_GULLY;
         carving -= 0.42 * carved * (carving - 0.12) / carving;
@@ -126,7 +130,7 @@ fn detailed_albedo(mean: vec3f, detail: Detail) -> vec3f {
     let ground = mix(soil, rock, smoothstep(0.6, 0.95, steep + 0.12 * detail.ridge + 0.1 * detail.grain));
 
     // Snow slides off steep faces and is blown off ridges.
-    let depth = 1.12 * snow_cover - 0.08 - 1.25 * steep - 0.36 * detail.ridge + 0.12 * detail.patches + 0.13 * detail.grain;
+    let depth = 1.12 * snow_cover - 0.08 - steep * (1.65 + 0.4 * detail.patches + 0.22 * detail.grain) - 0.36 * detail.ridge + 0.06 * detail.grain;
     let snow = smoothstep(-0.07, 0.07, depth) * smoothstep(0.0, 0.1, snow_cover);
     return mix(mean, mix(ground, SNOW, snow), detail.strength);
 }

@@ -28,8 +28,8 @@ impl Preset {
             anisotropy: choose(if is_software { [2, 4, 8] } else { [4, 16, 16] }) as u16,
             ground_air_steps: choose([3, 5, 10]),
             limb_air_steps: choose([12, 20, 32]),
-            detail_octaves: choose([5, 14, 18]),
-            cloud_octaves: choose([3, 7, 9]),
+            detail_octaves: choose([9, 19, 19]),
+            cloud_octaves: choose([5, 7, 9]),
             filters_in_shader: is_software,
         }
     }
