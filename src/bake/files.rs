@@ -54,6 +54,10 @@ impl Drop for Staged {
 }
 
 pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
+    // A device or a pipe has no old content to lose, and must not be replaced by a file.
+    if fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir()) {
+        return fs::write(path, bytes).map_err(|cause| Error::io(path, cause));
+    }
     Staged::bytes(path, bytes)?.commit()
 }
 

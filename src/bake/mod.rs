@@ -6,7 +6,7 @@ mod clouds;
 mod config;
 pub(crate) mod edit;
 mod export;
-mod files;
+pub(crate) mod files;
 mod heights;
 mod input;
 mod labels;

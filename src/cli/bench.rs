@@ -11,6 +11,7 @@ use tracing_subscriber::layer::SubscriberExt;
 use super::output;
 use super::source::SourceArgs;
 use super::view_args::{DrawingArgs, picture_size};
+use crate::bake::files;
 use crate::bench::{self, Flight, Results, Rig, Setup, StoredFiles, Tiles, ViewFigures};
 use crate::{Error, ErrorKind, Layer, Result};
 
@@ -64,16 +65,14 @@ enum Part {
 
 pub(super) fn run(args: &Args) -> Result<()> {
     args.report.iter().chain(&args.trace).try_for_each(|path| check_folder_of(path))?;
-    let write = |path: &PathBuf, bytes: &[u8]| {
-        std::fs::write(path, bytes).map_err(|cause| Error::io(path, cause))
-    };
+
     let trace = Trace::default();
     let tracer = args.trace.as_ref().map(|_| trace.start()).transpose()?;
     let results = measure(args)?;
     drop(tracer);
     if args.json { output::print_json(&results) } else { output::print(&results) }?;
-    args.report.iter().try_for_each(|path| write(path, results.html().as_bytes()))?;
-    args.trace.iter().try_for_each(|path| write(path, &trace.0.lock()))
+    args.report.iter().try_for_each(|path| files::write(path, results.html().as_bytes()))?;
+    args.trace.iter().try_for_each(|path| files::write(path, &trace.0.lock()))
 }
 
 /// A mistyped path should not cost a whole run.

@@ -38,7 +38,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
     for_each_line(io::stdin().lock(), |line| {
         number += 1;
         let line = line.trim().replace('"', "");
-        if line.trim_matches([',', ';']).is_empty() || line.starts_with('#') {
+        if line.trim_matches([',', ';']).is_empty() || is_comment(&line) {
             return Ok(());
         }
         if std::mem::take(&mut is_first_entry) && is_header(&line) {
@@ -50,6 +50,11 @@ pub(super) fn run(args: &Args) -> Result<()> {
             })?,
         )
     })
+}
+
+/// A spreadsheet's `#N/A` is no comment: passing over it would shift every later answer by a line.
+fn is_comment(line: &str) -> bool {
+    line.strip_prefix('#').is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_uppercase()))
 }
 
 /// Whether a line is `lat,lng` in words. With the columns the other way round it is not, so that they

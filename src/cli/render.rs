@@ -10,6 +10,7 @@ use tiff::encoder::{TiffEncoder, colortype::Gray32Float};
 use super::output;
 use super::source::SourceArgs;
 use super::view_args::{ViewArgs, picture_size};
+use crate::bake::files;
 use crate::{Error, Offscreen, Picture, Result};
 
 #[derive(clap::Args)]
@@ -80,7 +81,7 @@ pub(crate) fn write_png(path: &Path, [width, height]: [u32; 2], rgba: &[u8]) -> 
     encoder.set_color(png::ColorType::Rgb);
     let written = encoder.write_header().and_then(|mut writer| writer.write_image_data(&rgb));
     written.map_err(|cause| Error::invalid(cause).in_file(path))?;
-    std::fs::write(path, file).map_err(|cause| Error::io(path, cause))
+    files::write(path, &file)
 }
 
 fn write_distances(
@@ -91,5 +92,5 @@ fn write_distances(
     let written = TiffEncoder::new(&mut file)
         .and_then(|mut tiff| tiff.write_image::<Gray32Float>(*width, *height, distance_m));
     written.map_err(|cause| Error::invalid(cause).in_file(path))?;
-    std::fs::write(path, file.into_inner()).map_err(|cause| Error::io(path, cause))
+    files::write(path, file.get_ref())
 }

@@ -28,6 +28,7 @@ fn points_on_standard_input_may_be_utf16_and_a_bad_one_is_named() {
         terrella("height").arg(&earth).input(utf16).succeeds().stdout,
         "8468.508\n8468.508\n"
     );
+    terrella("height").arg(&earth).input("# summits\n#N/A,86.925\n").fails(1);
     let message = terrella("height").arg(&earth).input("0,0\n95,0\n").fails(1);
     assert!(message.contains("line 2: latitude 95"), "{message}");
 }
