@@ -135,7 +135,10 @@ impl Scene {
         }
         if needs_drawing {
             self.update_above_ground(navigator, &mut view)?;
-            self.render(&view)?;
+            // A slow adapter's full picture is too dear to draw while anything is still to come.
+            if view.size_px == draft.size_px || self.is_loaded() {
+                self.render(&view)?;
+            }
         }
         let again_in = if needs_drawing {
             Some(Duration::ZERO)

@@ -28,7 +28,7 @@ impl<'a> Overlay<'a> {
         }
     }
 
-    /// None behind the camera or the horizon, or far outside the window. Hills hide nothing.
+    /// None behind the camera, the horizon or a hill, or far outside the window.
     fn project(&self, point: LatLng) -> Option<Pos2> {
         const FARTHEST_NDC: f64 = 20.0;
         let radius_m = self.globe.planet().radius_m();
@@ -40,13 +40,26 @@ impl<'a> Overlay<'a> {
         let clip = self.clip_from_relative * (ground - self.eye).extend(1.0);
         let is_near_window = clip.x.abs().max(clip.y.abs()) < FARTHEST_NDC * clip.w;
         let ndc = egui::vec2((clip.x / clip.w) as f32, -(clip.y / clip.w) as f32);
-        (is_near_window && !is_behind_ball)
+        (is_near_window && !is_behind_ball && !self.is_behind_hill(ground))
             .then(|| self.window.center() + ndc * self.window.size() / 2.0)
+    }
+
+    /// By a few samples of the line of sight, which is enough to clear the clutter behind a range.
+    fn is_behind_hill(&self, ground: DVec3) -> bool {
+        const SAMPLES: u32 = 14;
+        /// A line of sight that dips by less than this part of its length still counts as clear.
+        const GRAZE: f64 = 0.002;
+        let floor_m = self.globe.planet().radius_m() - GRAZE * self.eye.distance(ground);
+        (1..SAMPLES).any(|k| {
+            let sample = self.eye.lerp(ground, f64::from(k) / f64::from(SAMPLES));
+            let height_m = self.globe.height_m(LatLng::below(sample));
+            height_m.is_some_and(|height_m| sample.length() < floor_m + height_m)
+        })
     }
 
     /// A curve on the ground, given for 0 to 1.
     fn curve(&self, stroke: Stroke, point: impl Fn(f64) -> LatLng) {
-        const SEGMENTS: u32 = 32;
+        const SEGMENTS: u32 = 24;
         let places: Vec<_> = (0..=SEGMENTS)
             .map(|k| self.project(point(f64::from(k) / f64::from(SEGMENTS))))
             .collect();
@@ -78,6 +91,7 @@ impl<'a> Overlay<'a> {
     pub fn grid(&self) {
         const ROOM_POINTS: egui::Vec2 = egui::vec2(40.0, 12.0);
         let stroke = Stroke::new(1.0, Color32::from_rgba_unmultiplied(255, 214, 90, 170));
+        let mut taken: Vec<Rect> = Vec::new();
         for patch in self.globe.drawn_patches() {
             let bounds = patch.bounds();
             self.north_and_west(bounds, stroke);
@@ -92,6 +106,10 @@ impl<'a> Overlay<'a> {
                 let font = FontId::proportional(11.0);
                 let text = self.painter.layout_no_wrap(tile.to_string(), font, Color32::WHITE);
                 let rect = Align2::CENTER_CENTER.anchor_size(centre, text.size());
+                if taken.iter().any(|other| other.intersects(rect)) {
+                    continue;
+                }
+                taken.push(rect);
                 self.painter.rect_filled(rect.expand(2.0), 3, Color32::from_black_alpha(130));
                 self.painter.galley(rect.min, text, Color32::WHITE);
             }
