@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use crate::{Error, Layer, Planet, Result};
+use super::tiles::{Load, for_each_stored};
+use crate::{Error, Planet, Result};
 
 /// The archives and loose files that hold a planet's tiles.
 #[derive(Clone)]
@@ -12,14 +13,9 @@ pub(crate) struct StoredFiles(BTreeSet<PathBuf>);
 impl StoredFiles {
     pub fn of(planet: &Planet) -> Result<Self> {
         let mut origins = BTreeSet::new();
-        for source in planet.stack().sources() {
-            for layer in Layer::ALL {
-                let listed = source.for_each_tile(layer, &mut |tile, _| {
-                    origins.insert(PathBuf::from(source.origin(layer, tile)));
-                });
-                listed.unwrap_or_else(|fault| _ = planet.warnings().report(fault));
-            }
-        }
+        for_each_stored(planet, &[], |source, Load(layer, tile)| {
+            origins.insert(PathBuf::from(source.origin(layer, tile)));
+        });
         origins.retain(|path| path.is_file());
         if origins.is_empty() {
             return Err(Error::invalid(

@@ -72,15 +72,17 @@ impl Rig {
     /// Returns the time taken to update and to record the commands, which leaves out submitting them.
     pub(super) fn frame(&mut self, view: &View, drawing: Drawing) -> Result<Duration> {
         let new_encoder = || self.device.create_command_encoder(&Default::default());
+        let is_discarded = drawing == Drawing::Discarded;
+        let may_upload = self.globe.stats().missing > 0;
         let start = Instant::now();
         let mut encoder = new_encoder();
         self.globe.update(&mut encoder, &[*view])?;
-        let uploads = (drawing == Drawing::Discarded)
+        let uploads = (is_discarded && may_upload)
             .then(|| std::mem::replace(&mut encoder, new_encoder()).finish());
         self.globe.render(&mut encoder, view, &Target::new(&self.target))?;
         let commands = encoder.finish();
         let recording = start.elapsed();
-        self.queue.submit([uploads.unwrap_or(commands)]);
+        self.queue.submit(if is_discarded { uploads } else { Some(commands) });
         Ok(recording)
     }
 

@@ -106,7 +106,7 @@ fn pass_table(views: &[ViewFigures]) -> Table {
 impl Flight {
     pub(super) fn tables(&self) -> Vec<Table> {
         let caption = format!(
-            "Flight: {} frames{}, {} with holes, {} lacking detail\n{} of {} tiles never used; at most {:.0} of {:.0} MiB",
+            "Flight: {} frames{}\n{} with holes, {} lacking detail\n{} of {} tiles never used; at most {:.0} of {:.0} MiB",
             self.frames,
             if self.drawn { "" } else { " (recorded, not drawn)" },
             self.frames_with_holes,

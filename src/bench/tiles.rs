@@ -6,11 +6,12 @@ use std::time::{Duration, Instant};
 use serde::Serialize;
 
 use super::Setup;
-use super::figures::Micros;
+use super::figures::{Micros, Times};
 use crate::stream::{Budget, Bulk, Finished, ImageForm, Job, Loaded, Pool, Timing, Workers};
 use crate::terrain::{Content, PatchMesh, Task};
 use crate::{
     Error, ErrorKind, Latencies, Layer, Options, Planet, Result, Stage, TileFiles, TileId,
+    TileSource,
 };
 
 pub(super) const STAGES: [Stage; 5] =
@@ -87,19 +88,26 @@ impl Tiles {
     }
 }
 
-/// As much of a damaged table as can be read.
 pub(super) fn stored_tiles(planet: &Planet, layers: &[Layer]) -> Vec<Load> {
     let mut tiles = BTreeSet::new();
+    for_each_stored(planet, layers, |_, tile| _ = tiles.insert(tile));
+    tiles.into_iter().collect()
+}
+
+/// With no `layers`, all. A damaged table is a warning, and is followed as far as it can be.
+pub(super) fn for_each_stored(
+    planet: &Planet,
+    layers: &[Layer],
+    mut visit: impl FnMut(&dyn TileSource, Load),
+) {
     for layer in Layer::ALL.into_iter().filter(|layer| layers.is_empty() || layers.contains(layer))
     {
         for source in planet.stack().sources() {
-            let listed = source.for_each_tile(layer, &mut |tile, _| {
-                tiles.insert(Load(layer, tile));
-            });
+            let listed =
+                source.for_each_tile(layer, &mut |tile, _| visit(source, Load(layer, tile)));
             listed.unwrap_or_else(|fault| _ = planet.warnings().report(fault));
         }
     }
-    tiles.into_iter().collect()
 }
 
 impl Pass {
@@ -120,7 +128,7 @@ impl Pass {
         for (layer, source) in latencies.series() {
             let stages = |source| {
                 let times = |stage| latencies.get(stage, Some(layer), source);
-                let us = STAGES.map(|stage| (stage.name(), super::figures::Times(times(stage))));
+                let us = STAGES.map(|stage| (stage.name(), Times(times(stage))));
                 Stages { count: times(Stage::Total).count(), us: us.into() }
             };
             let first = || LayerFigures { all: stages(None), sources: BTreeMap::new() };
