@@ -11,7 +11,7 @@ pub fn shared(relative: &str) -> Option<PathBuf> {
 }
 
 /// Likewise for any path that a test cannot do without.
-#[expect(clippy::explicit_write)]
+#[allow(clippy::explicit_write)]
 pub fn present(path: PathBuf) -> Option<PathBuf> {
     if path.exists() {
         return Some(path);
