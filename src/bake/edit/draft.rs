@@ -35,7 +35,7 @@ impl DraftTile {
 /// As a [`TileSource`] laid over the planet, it shows the edits before they are saved. Clones share
 /// their tiles' heights.
 #[derive(Clone)]
-pub(crate) struct Draft {
+pub(super) struct Draft {
     /// The planet, without its Elev_mod applied.
     pub(super) planet: Stored,
     pub(super) step_m: f32,

@@ -15,8 +15,7 @@ use rayon::prelude::*;
 
 use brush::Dab;
 pub(crate) use brush::{Brush, Tool};
-pub(crate) use draft::Draft;
-use draft::DraftTile;
+use draft::{Draft, DraftTile};
 
 use super::files::{self, FolderLock, Staged};
 use super::heights::round_to;
@@ -95,12 +94,6 @@ impl Session {
     pub fn undo(&mut self) -> Option<Vec<TileId>> {
         let undone = std::mem::replace(&mut self.draft.tiles, self.history.pop()?);
         Some(differences(&undone, &self.draft.tiles).into_iter().collect())
-    }
-
-    /// The edits so far, as a source to lay over the planet.
-    #[cfg_attr(not(test), allow(dead_code, reason = "for interactive editors"))]
-    pub fn draft(&self) -> Draft {
-        self.draft.clone()
     }
 
     /// The tiles that differ from what was last saved.
@@ -224,7 +217,7 @@ mod tests {
         let height = |planet: crate::PlanetBuilder| {
             planet.build().unwrap().height_m(centre, Interpolation::Linear).unwrap()
         };
-        let drafted = |session: &Session| height(Planet::builder().source(session.draft()));
+        let drafted = |session: &Session| height(Planet::builder().source(session.draft.clone()));
         let saved = |session: &mut Session| {
             session.save().unwrap();
             assert!(session.unsaved().is_empty());
