@@ -49,7 +49,9 @@ pub(crate) fn open_device(
         }
     };
     let adapter = pollster::block_on(instance.request_adapter(&options))
-        .map_err(|_| Error::gpu(format_args!("there is no graphics adapter: {remedy}")))?;
+        .ok()
+        .filter(|adapter| adapter.get_info().backend != wgpu::Backend::Gl)
+        .ok_or_else(|| Error::gpu(format_args!("there is no graphics adapter: {remedy}")))?;
     let (device, queue) =
         pollster::block_on(adapter.request_device(&Globe::device_descriptor(&adapter)))
             .map_err(|cause| Error::gpu(cause).about(adapter.get_info().name))?;

@@ -49,6 +49,12 @@ pub(crate) fn device_room(device: &Device) -> Result<DeviceRoom> {
             "the graphics device has no compute shaders or too few storage buffers; it needs WebGPU's default limits",
         ));
     }
+    // Its depth runs from -1 to 1, in which a planet's reversed depth rounds to the far plane.
+    if device.adapter_info().backend == wgpu::Backend::Gl {
+        return Err(Error::gpu(
+            "OpenGL cannot draw a planet's range of depth; use Vulkan, Metal or Direct3D 12",
+        ));
+    }
     let mesh_bytes = limits.max_storage_buffer_binding_size.min(limits.max_buffer_size);
     Ok(DeviceRoom {
         form: if device.features().contains(Features::TEXTURE_COMPRESSION_BC) {
@@ -127,6 +133,7 @@ impl Renderer {
     #[cfg(feature = "cli")]
     pub fn release_tiles(&mut self) {
         self.pools.release();
+        self.views.iter_mut().for_each(|state| state.shadows.forget());
     }
 
     pub fn set_objects(&mut self, objects: &[Object]) -> Result<()> {

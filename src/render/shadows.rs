@@ -120,6 +120,12 @@ impl ShadowMaps {
         self.view.texture().width()
     }
 
+    /// For when other heights may have taken the casters' slots.
+    #[cfg(feature = "cli")]
+    pub fn forget(&mut self) {
+        self.squares.clear();
+    }
+
     /// Notes what the maps are about to be made from, and returns how many of them, from the finest,
     /// that changes.
     pub fn outdate(&mut self, cascades: &Cascades, casters: &[TreeNode]) -> u32 {

@@ -6,7 +6,7 @@ use super::{Desk, rough};
 fn merged_shards_are_the_unsharded_bake_byte_for_byte() {
     let desk = Desk::new();
     desk.heights("h.png", [300, 200], rough);
-    desk.picture("c.png", [90, 60], |x, y| [3 * x as u8, 4 * y as u8, 128]);
+    desk.picture("c.png", [90, 60], |x, y| [2 * x as u8, 4 * y as u8, 128]);
     desk.write("places.csv", "name,lat,lng\nHere,5,5\n");
     let inputs = "--height h.png --surf c.png --water c.png --clouds c.png --labels places.csv --bounds -20,-10,25,20";
     let shard = |index: u32, more: &str| {
