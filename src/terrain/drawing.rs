@@ -15,7 +15,7 @@ use crate::stream::Pool;
 
 /// A stride is used once its error is this part of the allowed error, and is blended toward from the
 /// whole of it.
-const STRIDE_SWITCH_RATIO: f64 = 0.75;
+const STRIDE_SWITCH_RATIO: f64 = 0.875;
 const COARSEST_STRIDE: usize = PatchMesh::STRIDES[PatchMesh::STRIDES.len() - 1];
 
 /// A patch's look, with the stride at which its mesh is read.
