@@ -138,19 +138,14 @@ fn behind(veil: Veil, radiance: vec3f) -> vec3f {
     return veil.glow + veil.passed * radiance;
 }
 
-struct Veils {
-    near: Veil,
-    far: Veil,
-}
-
 // Air that a mountain shades, below `top` metres and by this much.
 struct Shade {
     top: f32,
     amount: f32,
 }
 
-// One march gives the veil up to `limit`, and on its way the veil up to `near`, where a cloud may be.
-fn march_air(ray: AirRay, near: f32, limit: f32, count: u32, shade: Shade) -> Veils {
+// The veil up to `limit`, in `count` steps.
+fn march_air(ray: AirRay, limit: f32, count: u32, shade: Shade) -> Veil {
     const SHADE_SOFTNESS = 4000.0;
     let steps = plan_steps(ray, limit, count);
     let rayleigh = rayleigh_phase(ray.cos_to_sun);
@@ -158,7 +153,12 @@ fn march_air(ray: AirRay, near: f32, limit: f32, count: u32, shade: Shade) -> Ve
     // Diffuse light is not quite the same from all sides. The bright horizon counts a little more, and
     // a low Sun's side of it most. Haze turns little of the light from sunlit ground back down.
     let sideways = 1.0 + HORIZON_FAVOUR * (ray.sin_zenith_squared - 2.0 / 3.0);
-    var veils = Veils(NO_VEIL, NO_VEIL);
+    // Diffuse light changes slowly, so a march of few steps reads it once, where the air is thick.
+    const BRIEF_STEPS = 4u;
+    let is_brief = count <= BRIEF_STEPS;
+    let thick = take_step(ray, Steps(steps.lowest, 0.4 * (2.0 * steps.first + f32(count) * steps.stride), 0.0), 0u);
+    var rescattered = read_table(rescattered_table, table_uv(thick.altitude, thick.cos_sun));
+    var veil = NO_VEIL;
     var index = 0u;
     loop {
         let step = take_step(ray, steps, index);
@@ -169,18 +169,19 @@ fn march_air(ray: AirRay, near: f32, limit: f32, count: u32, shade: Shade) -> Ve
         let onward = HAZE_ONWARD * medium.haze;
         let sunward = SUNSET_FAVOUR * (ray.cos_to_sun * ray.cos_to_sun - 1.0 / 3.0) * saturate(1.0 - step.cos_sun);
         let back_turned = 1.0 - UPWELLING_LOSS * saturate(step.cos_sun);
-        let source = direct + read_table(rescattered_table, uv) * (medium.rayleigh * (sideways + sunward) + (medium.haze - onward) * (back_turned + sunward));
+        if !is_brief {
+            rescattered = read_table(rescattered_table, uv);
+        }
+        let source = direct + rescattered * (medium.rayleigh * (sideways + sunward) + (medium.haze - onward) * (back_turned + sunward));
         let passed = exp((onward - medium.extinction) * step.length);
-        let glow = veils.far.passed * source * unhidden_length(medium.extinction - onward, step.length, passed);
-        let nearer = saturate((near - step.start) / max(step.length, 1e-3));
-        veils.near = Veil(veils.near.glow + glow * nearer, veils.near.passed * mix(vec3f(1.0), passed, nearer));
-        veils.far = Veil(veils.far.glow + glow, veils.far.passed * passed);
+        let glow = veil.passed * source * unhidden_length(medium.extinction - onward, step.length, passed);
+        veil = Veil(veil.glow + glow, veil.passed * passed);
         index++;
         if index >= count {
             break;
         }
     }
-    return veils;
+    return veil;
 }
 
 // The sky from `altitude`, by the angle over the horizon and the bearing from the Sun. `half` is 0 for

@@ -1,6 +1,6 @@
 // The cloud layer: a shell that rays are intersected with, textured from its own quadtree.
 
-// How thick the layer is taken to be, as a part of its altitude.
+// Half of how thick the layer is taken to be, as a part of its altitude.
 const CLOUD_THICKNESS = 0.09;
 
 // Planet-fixed to the frame that drifts with the clouds.
@@ -73,7 +73,7 @@ fn billowed_opacity(cover: f32, billows: Billows) -> f32 {
 
 // The part of the sunlight that gets through the clouds to a point.
 fn cloud_shadow(up: vec3f, altitude: f32, pixel_width: f32) -> f32 {
-    const OCTAVES = 4u;
+    const OCTAVES = 2u;
     if !CLOUD_SHADOWS {
         return 1.0;
     }
@@ -89,22 +89,27 @@ fn cloud_shadow(up: vec3f, altitude: f32, pixel_width: f32) -> f32 {
     return mix(1.0, frame.light_beneath_clouds, opacity * beneath);
 }
 
-struct Cloud {
-    radiance: vec3f,
-    opacity: f32,
-    distance: f32,
+struct CloudPixel {
+    // Premultiplied by its opacity.
+    @location(0) radiance: vec4f,
+    @builtin(frag_depth) depth: f32,
 }
 
-// The first cloud along a ray, if it is nearer than `limit`.
-fn cloud_along(ray: vec3f, limit: f32) -> Cloud {
+// A draw of its own over everything else, so that the many pixels with no cloud can leave early.
+@fragment
+fn shade_clouds(point: ScreenPoint) -> CloudPixel {
     // A rough top catches this much of a Sun that is on its horizon.
     const LOW_SUN_CATCH = 0.2;
-    if !CLOUDS {
-        return Cloud();
-    }
+    // Less than this would not change a pixel.
+    const FAINTEST = 0.002;
+    let ray = ray_through(point.device);
     let crossings = eye_ray_crosses_shell(ray, frame.cloud_altitude);
     let is_from_above = frame.eye_altitude > frame.cloud_altitude;
-    let distance = clamp(select(crossings.y, crossings.x, is_from_above), 0.0, 2.0 * eye_radius());
+    let distance = select(crossings.y, crossings.x, is_from_above);
+    let to_sphere = eye_ray_crosses_shell(ray, 0.0).x;
+    if crossings.y <= 0.0 || (to_sphere > 0.0 && to_sphere < distance) {
+        discard;
+    }
     let up = up_at(ray * distance);
     let slant = abs(dot(ray, up));
     let width = max(distance, 1.0) * frame.pixel_rad * inverseSqrt(max(slant, 0.01));
@@ -113,6 +118,13 @@ fn cloud_along(ray: vec3f, limit: f32) -> Cloud {
     let texel = tile.metres / TILE_TEXELS;
     let billows = billows_at(direction, texel, width, CLOUD_OCTAVES);
     let stored = read_cloud(tile, billows, width);
+    // It fades where the eye passes through it, and at its own limb.
+    let half_thickness = CLOUD_THICKNESS * frame.cloud_altitude + 1e-3;
+    let fades = smoothstep(vec2f(0.0), vec2f(half_thickness, 0.025), vec2f(abs(frame.eye_altitude - frame.cloud_altitude), slant));
+    let opacity = billowed_opacity(stored.a, billows) * fades.x * fades.y;
+    if opacity < FAINTEST {
+        discard;
+    }
 
     // Thicker cloud is taken to be taller, so a top that thins toward the Sun faces it.
     let east = normalize(vec3f(-up.y, up.x, 1e-9));
@@ -121,16 +133,13 @@ fn cloud_along(ray: vec3f, limit: f32) -> Cloud {
     let relief = 0.6 * (stored.a - sunward.a) - 0.13 * billows.sunward;
     let light = light_in_clear_air(up, frame.cloud_altitude);
     let facing = max(mix(dot(up, frame.sun), 1.0, LOW_SUN_CATCH) + relief, 0.03);
-    let opacity = billowed_opacity(stored.a, billows);
     // From below it is the light that comes through, most of it near the Sun and at thin edges.
     let thickness = saturate(stored.a + 0.45 * billows.depth - 0.25);
     let through = mix(0.95, 0.3, thickness) + 1.5 * pow(saturate(dot(ray, frame.sun)), 12.0) * (1.0 - thickness);
     let radiance = stored.rgb * (light.sun * facing * select(through, 0.92, is_from_above) + light.sky);
 
-    // It fades where the eye passes through it, where peaks do, and at its own limb.
-    let thickness_m = CLOUD_THICKNESS * frame.cloud_altitude + 1e-3;
-    let clearances = vec2f(abs(frame.eye_altitude - frame.cloud_altitude), (limit - distance) * slant) / thickness_m;
-    let fades = smoothstep(vec3f(0.0), vec3f(1.0), vec3f(clearances, slant / 0.025));
-    let is_met = distance > 0.0 && crossings.y > 0.0;
-    return Cloud(radiance, select(0.0, opacity * fades.x * fades.y * fades.z, is_met), distance);
+    // Thick lumps reach higher up a peak than thin ones, so that it stands out of a ragged edge.
+    let rise = half_thickness * (opacity - 0.7 + 0.6 * billows.depth) / max(slant, 0.1);
+    let clip = frame.clip_from_relative * vec4f(ray * max(distance - rise, 0.5 * distance), 1.0);
+    return CloudPixel(opacity * vec4f(seen_from_eye(radiance, ray, distance), 1.0), saturate(clip.z / clip.w));
 }

@@ -2,7 +2,6 @@
 // that is off costs nothing. `Variant` in variant.rs sets them.
 
 override ATMOSPHERE: bool;
-override CLOUDS: bool;
 override CLOUD_SHADOWS: bool;
 override SHADOWS: bool;
 override SPECULAR: bool;

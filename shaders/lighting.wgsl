@@ -36,23 +36,14 @@ fn light_at(position: vec3f, altitude: f32) -> Light {
     return Light(light.sun * shadow_at(up, length(position), altitude, false).sunlit, light.sky);
 }
 
-// The air up to a cloud at `near`, and up to the surface at `distance`.
-fn air_to_eye(ray: vec3f, near: f32, distance: f32, shade: Shade) -> Veils {
-    if !ATMOSPHERE {
-        return Veils(NO_VEIL, NO_VEIL);
-    }
-    var veils = march_air(eye_air_ray(ray), near, distance, GROUND_AIR_STEPS, shade);
-    let thinning = mix(1.0, STEEP_HAZE, smoothstep(0.0, 0.45, -dot(ray, up_at(ray * distance))));
-    veils.near.glow *= thinning;
-    veils.far.glow *= thinning;
-    return veils;
-}
-
-// The air and cloud between the eye and the point at `distance` along `ray`, as one veil.
+// The air between the eye and the point at `distance` along `ray`.
 fn way_to_eye(ray: vec3f, distance: f32, shade: Shade) -> Veil {
-    let cloud = cloud_along(ray, distance);
-    let air = air_to_eye(ray, cloud.distance, distance, shade);
-    return Veil(mix(air.far.glow, behind(air.near, cloud.radiance), cloud.opacity), air.far.passed * (1.0 - cloud.opacity));
+    if !ATMOSPHERE {
+        return NO_VEIL;
+    }
+    let veil = march_air(eye_air_ray(ray), distance, GROUND_AIR_STEPS, shade);
+    let thinning = mix(1.0, STEEP_HAZE, smoothstep(0.0, 0.45, -dot(ray, up_at(ray * distance))));
+    return Veil(veil.glow * thinning, veil.passed);
 }
 
 // The radiance at the eye of a point that sends `radiance` toward it from `distance` along `ray`.

@@ -19,17 +19,27 @@ fn sun_angles(up: vec3f) -> vec2f {
     return select(sines * (1.0 + squares * (1.0 / 6.0 + squares * 0.075)), vec2f(1.0), local.x <= 0.0);
 }
 
+// A software rasteriser would fetch `frame.cascades[index]` lane by lane.
+fn pick_cascade(index: u32) -> vec4f {
+    let odd = (index & 1u) != 0u;
+    let upper = (index & 2u) != 0u;
+    let fine = select(select(frame.cascades[0], frame.cascades[1], odd), select(frame.cascades[2], frame.cascades[3], odd), upper);
+    let coarse = select(select(frame.cascades[4], frame.cascades[5], odd), select(frame.cascades[6], frame.cascades[7], odd), upper);
+    return select(fine, coarse, index >= 4u);
+}
+const_assert MOST_CASCADES == 8u;
+
 // Blends the two cascades that suit a point at this distance. Beyond the last it gives `open`.
 fn read_shadow_maps(up: vec3f, distance: f32, open: vec2f) -> vec2f {
     let angles = sun_angles(up);
     let reach = max(distance / frame.radius, max(abs(angles.x), abs(angles.y))) / CASCADE_USED;
     let level = max(log2(reach / frame.cascades[0].z) + 1.0, 0.0);
     let first = u32(level);
-    let blend = smoothstep(0.55, 1.0, fract(level));
+    let blend = smoothstep(0.7, 1.0, fract(level));
     var sum = vec2f(0.0);
     var index = first;
     loop {
-        let cascade = frame.cascades[min(index, MOST_CASCADES - 1u)];
+        let cascade = pick_cascade(min(index, MOST_CASCADES - 1u));
         let uv = (angles - cascade.xy) / cascade.z * vec2f(-0.5, 0.5) + 0.5;
         let stored = textureSampleLevel(shadow_maps, table_sampler, uv, min(index, MOST_CASCADES - 1u), 0.0).xy;
         sum += select(blend, 1.0 - blend, index == first) * select(open, stored, index < frame.cascade_count);

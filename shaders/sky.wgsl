@@ -1,4 +1,4 @@
-// Whatever is not ground: air, clouds and the Sun, laid over the stars.
+// Whatever is not ground: air and the Sun, laid over the stars.
 
 // The true disc is 46,000. This gives glare enough, and is within half precision.
 const SUN_RADIANCE = 2500.0;
@@ -28,28 +28,14 @@ fn sky_veil(ray: vec3f) -> Veil {
         return Veil(sky_view(ray, air_ray.altitude, 0.0), read_table(sunlight_table, table_uv(air_ray.altitude, over_horizon)));
     }
     let meets_air = eye_ray_crosses_shell(ray, frame.air.top).y > 0.0;
-    return march_air(air_ray, 0.0, FAR, select(1u, LIMB_AIR_STEPS, meets_air), Shade()).far;
+    return march_air(air_ray, FAR, select(1u, LIMB_AIR_STEPS, meets_air), Shade());
 }
 
-// In both of these, the alpha is the part of what lies behind that remains.
+// The alpha is the part of the stars' light that remains.
 @fragment
 fn shade_sky(point: ScreenPoint) -> @location(0) vec4f {
     let ray = ray_through(point.device);
     let veil = sky_veil(ray);
     let hidden = luminance(veil.glow) / STAR_HIDING_RADIANCE;
     return vec4f(behind(veil, sun_disc(ray)), luminance(veil.passed) / (1.0 + hidden * hidden));
-}
-
-// A draw of its own, so that the many pixels with no cloud can leave at once.
-@fragment
-fn shade_sky_clouds(point: ScreenPoint) -> @location(0) vec4f {
-    let ray = ray_through(point.device);
-    if eye_ray_crosses_shell(ray, frame.cloud_altitude).y <= 0.0 {
-        discard;
-    }
-    let cloud = cloud_along(ray, FAR);
-    if cloud.opacity == 0.0 {
-        discard;
-    }
-    return vec4f(cloud.opacity * behind(air_to_eye(ray, 0.0, cloud.distance, Shade()).far, cloud.radiance), 1.0 - cloud.opacity);
 }

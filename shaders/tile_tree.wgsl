@@ -36,14 +36,17 @@ fn find_tile(root: u32, direction: vec3f) -> TilePlace {
     let turns = vec2f(turns_of(direction.x, direction.y), turns_of(direction.z, length(direction.xy)));
     let map = min(vec2f(turns.x + 0.5, 2.0 * turns.y), vec2f(JUST_UNDER_ONE));
     var inside = map * vec2f(2.0, 1.0);
-    var node = TreeNode(0u, NO_SLOT, 2.0);
+    var first_child = 0u;
+    var index = 0u;
     loop {
         let child = vec2u(inside);
-        node = tile_trees[root + node.first_child + child.x + 2u * child.y];
+        index = root + first_child + child.x + 2u * child.y;
+        first_child = tile_trees[index].first_child;
         inside = 2.0 * fract(inside);
-        if node.first_child == 0u {
+        if first_child == 0u {
             break;
         }
     }
+    let node = tile_trees[index];
     return TilePlace(node.slot, fract(map * node.columns * vec2f(1.0, 0.5)), TAU * frame.radius / node.columns);
 }

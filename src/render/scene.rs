@@ -22,7 +22,7 @@ use crate::view::Show;
 struct Pipelines {
     ground: RenderPipeline,
     stars: Option<RenderPipeline>,
-    /// Each covers the viewport: the sky and its clouds, or in a depth pass, the clearing.
+    /// Each covers the viewport: the sky and the clouds, or in a depth pass, the clearing.
     background: Vec<RenderPipeline>,
 }
 
@@ -79,6 +79,12 @@ impl Scene {
                 depth: depth_test(DEPTH_FORMAT, CompareFunction::Greater, true),
                 ..base.clone()
             };
+            let sky = (variant.show == Show::Lit)
+                .then(|| behind("shade_sky", wgpu::BlendFactor::SrcAlpha));
+            let clouds = variant.has_clouds.then(|| Draw {
+                depth: depth_test(DEPTH_FORMAT, CompareFunction::Greater, false),
+                ..behind("shade_clouds", wgpu::BlendFactor::OneMinusSrcAlpha)
+            });
             let entry = match variant.show {
                 Show::Lit => "shade_ground",
                 Show::Albedo => "show_albedo",
@@ -91,14 +97,11 @@ impl Scene {
                     Stars::pipeline(behind("shade_star", wgpu::BlendFactor::One))
                         .build(&self.device)
                 }),
-                background: [
-                    ("shade_sky", variant.show == Show::Lit),
-                    ("shade_sky_clouds", variant.has_clouds),
-                ]
-                .into_iter()
-                .filter(|&(_, is_drawn)| is_drawn)
-                .map(|(entry, _)| behind(entry, wgpu::BlendFactor::SrcAlpha).build(&self.device))
-                .collect(),
+                background: sky
+                    .into_iter()
+                    .chain(clouds)
+                    .map(|draw| draw.build(&self.device))
+                    .collect(),
             }
         });
         let targets = &state.targets;

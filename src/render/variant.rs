@@ -26,7 +26,7 @@ impl Preset {
             samples: choose([1, 4, 4]),
             shadow_map_px: choose([256, 512, 768]),
             anisotropy: choose(if is_software { [2, 4, 8] } else { [4, 16, 16] }) as u16,
-            ground_air_steps: choose([3, 5, 10]),
+            ground_air_steps: choose([3, 4, 10]),
             limb_air_steps: choose([12, 20, 32]),
             detail_octaves: choose([9, 19, 19]),
             cloud_octaves: choose([5, 7, 9]),
@@ -80,10 +80,7 @@ impl Variant {
             ("CLOUD_OCTAVES", preset.cloud_octaves),
             ("OBLIQUE_TAPS", if preset.filters_in_shader { preset.anisotropy.into() } else { 1 }),
         ];
-        let switches = self
-            .switches
-            .into_iter()
-            .chain([("ATMOSPHERE", self.has_air), ("CLOUDS", self.has_clouds)]);
+        let switches = self.switches.into_iter().chain([("ATMOSPHERE", self.has_air)]);
         switches
             .map(|(name, is_on)| (name, u32::from(is_on)))
             .chain(counts)
