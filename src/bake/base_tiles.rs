@@ -13,36 +13,14 @@ use super::run::{Baker, CACHE_BYTES};
 use crate::error::{Error, ErrorKind, Result, Warnings};
 use crate::formats::Layer;
 use crate::formats::dds::Dds;
+use crate::formats::legacy::base_tile;
 use crate::geo::TileId;
 use crate::planet::Planet;
-
-/// A base tile of resolution 0 covers one tile of this level.
-const FIRST_LEVEL: u8 = 12;
-
-/// The planet, in lower case, and the quadtree address that a file's name gives.
-fn address(path: &Path) -> Option<(String, TileId)> {
-    let name = path.file_name()?.to_str()?.to_lowercase();
-    let [y, x, resolution, planet] =
-        name.strip_suffix(".dds")?.rsplitn(4, '_').collect::<Vec<_>>()[..]
-    else {
-        return None;
-    };
-    let signed = |field: &str, positive: &str, negative: &str| {
-        let number = |sign: &str| Some(i64::from(field.strip_prefix(sign)?.parse::<u32>().ok()?));
-        number(positive).or_else(|| Some(-number(negative)?))
-    };
-    let level =
-        FIRST_LEVEL + resolution.parse::<u8>().ok().filter(|resolution| *resolution <= 9)?;
-    let row = i64::from(TileId::rows(level) / 2) - 1 - signed(y, "n", "s")?;
-    let column = i64::from(TileId::columns(level) / 2) + signed(x, "e", "w")?;
-    Some((planet.to_owned(), TileId::new(level, row.try_into().ok()?, column.try_into().ok()?)?))
-}
 
 struct BaseTile {
     path: PathBuf,
     size_px: [i64; 2],
-    /// Orbiter draws those south of the equator turned by 180°.
-    is_upside_down: bool,
+    tile: TileId,
 }
 
 impl Decoder for BaseTile {
@@ -51,10 +29,7 @@ impl Decoder for BaseTile {
     }
 
     fn decode(&self, _: Rect, sink: &mut RowSink) -> Result<()> {
-        let mut image = Dds::parse(&fs::read(&self.path)?)?.to_rgba();
-        if self.is_upside_down {
-            image.pixels.reverse();
-        }
+        let image = base_tile::decode(&fs::read(&self.path)?, self.tile)?;
         image.pixels.chunks(image.width).try_for_each(sink)
     }
 }
@@ -64,7 +39,9 @@ fn find(folder: &Path, body: Option<&str>) -> Result<BTreeMap<TileId, PathBuf>> 
     let entries = fs::read_dir(folder).map_err(|cause| Error::io(folder, cause))?;
     let paths: BTreeSet<PathBuf> = entries.flatten().map(|entry| entry.path()).collect();
     let mut planets = BTreeMap::<String, BTreeMap<_, _>>::new();
-    for (path, (planet, tile)) in paths.iter().filter_map(|path| Some((path, address(path)?))) {
+    for (path, (planet, tile)) in
+        paths.iter().filter_map(|path| Some((path, base_tile::parse_name(path)?)))
+    {
         planets.entry(planet).or_default().insert(tile, path.clone());
     }
     let only = planets.keys().next().filter(|_| planets.len() == 1).cloned();
@@ -106,11 +83,7 @@ pub(crate) fn import_base_tiles(
                 [i64::from(tile.column()) * size_px[0], i64::from(tile.row()) * size_px[1]],
                 size_px,
             ),
-            decoder: Box::new(BaseTile {
-                path: path.clone(),
-                size_px,
-                is_upside_down: bounds.south_deg < 0.0,
-            }),
+            decoder: Box::new(BaseTile { path: path.clone(), size_px, tile }),
         });
     }
 
@@ -132,25 +105,4 @@ pub(crate) fn import_base_tiles(
     }
     baker.make(&Vec::from_iter(tiles.into_iter().map(|tile| (Layer::Surf, tile))))?;
     baker.finish("")
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn names_give_the_addresses_of_the_formats_vectors() {
-        for (name, level, row, column) in [
-            ("Earth_2_W0462_N0161.dds", 14, 350, 562),
-            ("earth_1_e0000_n0000.DDS", 13, 255, 512),
-            ("Earth_1_W0001_S0001.dds", 13, 256, 511),
-            ("Earth_2_E0860_S0194.dds", 14, 705, 1884),
-        ] {
-            assert_eq!(
-                address(Path::new(name)),
-                Some(("earth".into(), TileId::new(level, row, column).unwrap()))
-            );
-        }
-        assert_eq!(address(Path::new("Earth_1_E9999_N0000.dds")), None);
-    }
 }

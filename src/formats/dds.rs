@@ -17,6 +17,7 @@ mod offset {
     pub const HEIGHT: usize = 12;
     pub const WIDTH: usize = 16;
     pub const LINEAR_SIZE: usize = 20;
+    pub const MIP_COUNT: usize = 28;
     pub const FORMAT_SIZE: usize = 76;
     pub const FORMAT_FLAGS: usize = 80;
     pub const FOUR_CC: usize = 84;
@@ -49,8 +50,18 @@ pub(crate) struct Dds<'a> {
     pub data: &'a [u8],
 }
 
-impl<'a> Dds<'a> {
-    pub fn parse(file: &'a [u8]) -> Result<Self> {
+/// What a header says.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shape {
+    pub width: usize,
+    pub height: usize,
+    pub encoding: Encoding,
+    /// The images that the file claims, the top one included.
+    pub levels: u32,
+}
+
+impl Shape {
+    pub fn parse(file: &[u8]) -> Result<Self> {
         let header = Fields::<HEADER_BYTES>::header(file, MAGIC, "a DDS file")?;
         let (width, height) = (header.u32(offset::WIDTH), header.u32(offset::HEIGHT));
         if ![width, height].iter().all(|side| (1..=MAX_SIDE_PX).contains(side)) {
@@ -58,13 +69,30 @@ impl<'a> Dds<'a> {
                 "its size, {width}x{height}, is not from 1 to {MAX_SIDE_PX} pixels a side"
             )));
         }
-        let (width, height) = (width as usize, height as usize);
+        let levels = header.u32(offset::MIP_COUNT).clamp(1, width.max(height).ilog2() + 1);
         let encoding = encoding(&header)?;
-        let data_bytes = match encoding {
-            Encoding::Blocks(format) => format.compressed_size(width, height),
-            Encoding::Packed { bytes_per_pixel, .. } => width * height * bytes_per_pixel,
+        Ok(Self { width: width as usize, height: height as usize, encoding, levels })
+    }
+
+    /// The bytes of the header and so many images.
+    pub fn file_bytes(&self, levels: u32) -> usize {
+        let image_bytes = |level| {
+            let [width, height] =
+                [self.width, self.height].map(|side| usize::max(side >> level, 1));
+            match self.encoding {
+                Encoding::Blocks(format) => format.compressed_size(width, height),
+                Encoding::Packed { bytes_per_pixel, .. } => width * height * bytes_per_pixel,
+            }
         };
-        Ok(Self { width, height, encoding, data: section(file, HEADER_BYTES, data_bytes)? })
+        HEADER_BYTES + (0..levels).map(image_bytes).sum::<usize>()
+    }
+}
+
+impl<'a> Dds<'a> {
+    pub fn parse(file: &'a [u8]) -> Result<Self> {
+        let shape @ Shape { width, height, encoding, .. } = Shape::parse(file)?;
+        let data = section(file, HEADER_BYTES, shape.file_bytes(1) - HEADER_BYTES)?;
+        Ok(Self { width, height, encoding, data })
     }
 
     pub fn to_rgba(self) -> Rgba {

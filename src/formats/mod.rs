@@ -11,6 +11,7 @@ pub(crate) mod hdr;
 mod height_grid;
 pub(crate) mod lab;
 mod layer;
+pub(crate) mod legacy;
 pub(crate) mod rgba;
 #[cfg(feature = "cli")]
 pub(crate) mod table;

@@ -72,7 +72,7 @@ impl Srgb {
 }
 
 /// The weighted mean of four pixels.
-fn blend(taps: [([u8; 4], f32); 4]) -> [u8; 4] {
+pub(crate) fn blend(taps: [([u8; 4], f32); 4]) -> [u8; 4] {
     let mean = |channel: usize, decode: fn(u8) -> f32| -> f32 {
         taps.iter().map(|(pixel, weight)| decode(pixel[channel]) * weight).sum()
     };

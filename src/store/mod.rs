@@ -3,6 +3,7 @@
 pub(crate) mod archive;
 #[cfg(feature = "builtin-earth")]
 pub(crate) mod builtin;
+pub(crate) mod legacy;
 mod loose;
 pub(crate) mod paths;
 pub(crate) mod relief;

@@ -28,18 +28,23 @@ pub(crate) fn find_ignoring_case(folder: &Path, relative: impl AsRef<Path>) -> O
     })
 }
 
-/// Reads a text file in any of the encodings that [`text::decode`] knows.
-pub(crate) fn read_text(path: &Path) -> Result<String> {
+/// Reads a whole file, unless it is larger than its kind may be.
+pub(crate) fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>> {
     let read = || {
         let file = File::open(path)?;
-        if file.metadata()?.len() > MAX_TEXT_BYTES {
+        if file.metadata()?.len() > max_bytes {
             return Err(Error::bad_data(format_args!(
-                "it is larger than the {MAX_TEXT_BYTES} bytes allowed for text"
+                "it is larger than the {max_bytes} bytes allowed for such a file"
             )));
         }
         let mut bytes = Vec::new();
-        file.take(MAX_TEXT_BYTES).read_to_end(&mut bytes)?;
-        Ok(text::decode(&bytes))
+        file.take(max_bytes).read_to_end(&mut bytes)?;
+        Ok(bytes)
     };
     read().map_err(|cause| cause.in_file(path))
+}
+
+/// Reads a text file in any of the encodings that [`text::decode`] knows.
+pub(crate) fn read_text(path: &Path) -> Result<String> {
+    Ok(text::decode(&read_bytes(path, MAX_TEXT_BYTES)?))
 }
