@@ -102,6 +102,11 @@ impl Warnings {
         Self { handler: Arc::new(handler), seen: Arc::default() }
     }
 
+    /// The value, or else nothing and a warning.
+    pub fn unless_faulty<T>(&self, result: Result<T>) -> Option<T> {
+        result.map_err(|fault| self.report(fault)).ok()
+    }
+
     /// Returns whether the warning was new.
     pub fn report(&self, warning: Error) -> bool {
         let is_new = {

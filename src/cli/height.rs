@@ -24,7 +24,7 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args) -> Result<()> {
     let planet = args.source.open()?;
-    let interpolation = if args.cubic { Interpolation::Cubic } else { Interpolation::Linear };
+    let interpolation = if args.cubic { Interpolation::Cubic } else { planet.interpolation() };
     let print_height = |point: LatLng| {
         // Adding zero turns a negative zero into a plain one.
         let height_m = (planet.height_m(point, interpolation)? * 1e3).round() / 1e3 + 0.0;

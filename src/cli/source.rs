@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 
 use super::output;
-use crate::{Planet, PlanetBuilder, Result, TileFiles};
+use crate::{Interpolation, Planet, PlanetBuilder, Result, TileFiles};
 
 #[derive(Clone, Debug, Default, clap::Args)]
 pub(crate) struct SourceArgs {
@@ -17,29 +17,51 @@ pub(crate) struct SourceArgs {
     /// Lay an add-on over the planet; later ones win
     #[arg(long, value_name = "SOURCE")]
     pub overlay: Vec<PathBuf>,
-    /// Which tile files to read
-    #[arg(long, value_enum, default_value_t)]
-    pub tiles: Tiles,
+    /// Which tile files to read [default: as Orbiter.cfg says, else both]
+    #[arg(long, value_enum)]
+    pub tiles: Option<Tiles>,
+    /// How heights are used [default: as Orbiter.cfg says, else linear]
+    #[arg(long, value_enum, value_name = "MODE")]
+    pub elevation: Option<Elevation>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub(crate) enum Elevation {
+    /// A smooth sphere
+    None,
+    /// Bilinear between the stored heights
+    Linear,
+    /// As linear, but `height` uses splines
+    Cubic,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 pub(crate) enum Tiles {
     /// Loose files only
     Cache,
     /// Archives only
     Archive,
     /// Loose files first, then archives
-    #[default]
     Both,
 }
 
 impl SourceArgs {
     pub fn builder(&self) -> PlanetBuilder {
-        let mut builder = Planet::builder().on_warning(output::warn).files(match self.tiles {
-            Tiles::Cache => TileFiles::Loose,
-            Tiles::Archive => TileFiles::Archives,
-            Tiles::Both => TileFiles::Both,
-        });
+        let mut builder = Planet::builder().on_warning(output::warn);
+        if let Some(tiles) = self.tiles {
+            builder = builder.files(match tiles {
+                Tiles::Cache => TileFiles::Loose,
+                Tiles::Archive => TileFiles::Archives,
+                Tiles::Both => TileFiles::Both,
+            });
+        }
+        if let Some(elevation) = self.elevation {
+            builder = builder.elevation(match elevation {
+                Elevation::None => None,
+                Elevation::Linear => Some(Interpolation::Linear),
+                Elevation::Cubic => Some(Interpolation::Cubic),
+            });
+        }
         if let Some(body) = &self.body {
             builder = builder.body(body);
         }

@@ -61,11 +61,11 @@ impl Shell for Args {
     }
 
     fn edit_folder(&self) -> Option<PathBuf> {
-        self.parts().pop()?.filter(|_| self.source.tiles != Tiles::Archive)
+        self.parts().pop()?.filter(|_| self.source.tiles != Some(Tiles::Archive))
     }
 
     fn start_add_on(&mut self, planet: &Planet) -> Result<()> {
-        if self.source.tiles == Tiles::Archive {
+        if self.source.tiles == Some(Tiles::Archive) {
             return Err(Error::invalid("edits are loose tiles, which --tiles archive leaves out"));
         }
         let name = planet.name().replace(|c: char| !c.is_alphanumeric(), "-");
@@ -138,7 +138,8 @@ impl Args {
         let SourceArgs { body, overlay, tiles, .. } = &self.source;
         let mut options = vec![
             ("body", body.as_deref().map(quoted)),
-            ("tiles", (*tiles != Tiles::Both).then(|| value_name(tiles)).flatten()),
+            ("tiles", tiles.as_ref().and_then(value_name)),
+            ("elevation", self.source.elevation.as_ref().and_then(value_name)),
         ];
         options.extend(overlay.iter().map(|path| ("overlay", Some(quoted_path(path)))));
         options

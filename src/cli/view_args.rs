@@ -5,8 +5,8 @@ use std::str::FromStr;
 use clap::ValueEnum;
 
 use crate::{
-    Effect, Effects, Error, Interpolation, LatLng, Lens, Options, Planet, Pose, Quality, Result,
-    Show, Time, View,
+    Effect, Error, Interpolation, LatLng, Lens, Options, Planet, Pose, Quality, Result, Show, Time,
+    View,
 };
 
 /// Where the camera is, and when.
@@ -55,6 +55,9 @@ pub(crate) struct DrawingArgs {
     /// stars, labels, bases, rings
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     pub off: Vec<Effect>,
+    /// Effects to switch on, though Orbiter.cfg has them off
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    pub on: Vec<Effect>,
     /// A diagnostic picture in place of the lit one
     #[arg(long, value_name = "WHAT", value_enum)]
     pub show: Option<ShowArg>,
@@ -139,6 +142,7 @@ impl ViewArgs {
         let mut view = View::new(planet.camera(self.pose(planet)), size_px);
         view.camera.lens = Lens::Centred { vertical_fov_deg: self.fov };
         (view.time, view.sun, view.exposure_ev) = (self.time, self.sun, self.exposure);
+        view.effects = planet.effects();
         self.drawing.apply(view)
     }
 
@@ -158,8 +162,10 @@ impl ViewArgs {
 impl DrawingArgs {
     pub fn apply(&self, mut view: View) -> View {
         view.pixel_error = self.pixel_error;
-        view.effects =
-            self.off.iter().fold(Effects::ALL, |effects, &effect| effects.with(effect, false));
+        for (effects, is_on) in [(&self.on, true), (&self.off, false)] {
+            view.effects =
+                effects.iter().fold(view.effects, |set, &effect| set.with(effect, is_on));
+        }
         view.show = self.show.map_or(Show::Lit, |show| match show {
             ShowArg::Albedo => Show::Albedo,
             ShowArg::Levels => Show::Levels,

@@ -21,7 +21,7 @@ impl Config {
     pub fn parse(text: &str) -> Self {
         let mut values = FxHashMap::default();
         for (index, line) in text.lines().enumerate() {
-            let line = line.split(';').next().unwrap_or_default().trim();
+            let line = uncommented(line);
             if line.eq_ignore_ascii_case("END_PARSE") {
                 break;
             }
@@ -76,6 +76,26 @@ impl Config {
     }
 }
 
+/// The lines of the first block from `BEGIN_<name>` to `END_<name>`, each with its number and with no
+/// comment or outer blanks. Empty lines are left out. None if the text has no such block.
+pub(crate) fn block<'a>(
+    text: &'a str,
+    name: &str,
+) -> Option<impl Iterator<Item = (usize, &'a str)> + use<'a>> {
+    let starts_with = |line: &str, mark: &str| {
+        line.get(..mark.len()).is_some_and(|start| start.eq_ignore_ascii_case(mark))
+    };
+    let (begin, end) = (format!("BEGIN_{name}"), format!("END_{name}"));
+    let mut lines = text.lines().enumerate().map(|(index, line)| (index + 1, uncommented(line)));
+    lines.find(|(_, line)| starts_with(line, &begin))?;
+    let inside = lines.take_while(move |(_, line)| !starts_with(line, &end));
+    Some(inside.filter(|(_, line)| !line.is_empty()))
+}
+
+fn uncommented(line: &str) -> &str {
+    line.split(';').next().unwrap_or_default().trim()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -89,6 +109,13 @@ mod tests {
         assert_eq!(config.numbers("rgb").unwrap(), Some([0.7, 0.85, 1.0]));
         assert_eq!(config.boolean("Ripple").unwrap(), Some(true));
         assert_eq!([config.text("Empty"), config.text("Late")], [None, None]);
+    }
+
+    #[test]
+    fn only_the_first_block_of_a_name_counts() {
+        let text = ";BEGIN_A\nEND_PARSE\nbegin_a ; list\n one ; 1\n\nEND_A\nBEGIN_A\ntwo";
+        assert_eq!(block(text, "A").unwrap().collect::<Vec<_>>(), [(4, "one")]);
+        assert!(block(text, "B").is_none());
     }
 
     #[test]

@@ -18,6 +18,7 @@ pub(crate) mod table;
 pub(crate) mod ter;
 pub(crate) mod text;
 pub(crate) mod tree;
+pub(crate) mod vsop;
 pub(crate) mod zlib;
 
 pub use height_grid::Interpolation;

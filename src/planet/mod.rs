@@ -1,7 +1,10 @@
 //! A body and its tiles, with the questions that need no GPU.
 
+mod assembly;
 mod builder;
+mod home;
 mod queries;
+mod system;
 
 use std::fmt;
 use std::path::Path;
@@ -9,13 +12,15 @@ use std::sync::Arc;
 
 pub use builder::PlanetBuilder;
 
+use self::home::Home;
 use crate::error::{Result, Warnings};
 use crate::formats::Interpolation;
 use crate::geo::{Camera, LatLng, Pose};
 use crate::store::Stack;
 use crate::stream::TileLoader;
 use crate::terrain::Survey;
-use crate::world::{Body, Time};
+use crate::view::Effects;
+use crate::world::{Body, ConfigFile, Installation, Relief, Settings, Situation, Time};
 
 /// A body and the sources of its tiles.
 ///
@@ -27,8 +32,26 @@ pub struct Planet(Arc<Shared>);
 struct Shared {
     body: Body,
     stack: Stack,
-    warnings: Warnings,
     survey: Survey,
+    kin: Kin,
+}
+
+/// A body's place among the files that it was opened from.
+struct Kin {
+    home: Arc<Home>,
+    /// Among the system's members, if it is one.
+    index: Option<usize>,
+    /// The same, of the body that the builder named.
+    first_index: Option<usize>,
+    /// The base's, and then each overlay's.
+    configs: Vec<ConfigFile>,
+}
+
+impl Kin {
+    /// Only the body that the builder named gets the parts that are of one body, such as a planet folder.
+    fn is_first(&self) -> bool {
+        self.index == self.first_index
+    }
 }
 
 impl Planet {
@@ -48,9 +71,10 @@ impl Planet {
         PlanetBuilder::default()
     }
 
-    pub(crate) fn new(body: Body, stack: Stack, warnings: Warnings) -> Self {
-        let survey = Survey::new(stack.clone(), body.height_step_m, warnings.clone());
-        Self(Arc::new(Shared { body, stack, warnings, survey }))
+    fn assembled(body: Body, stack: Stack, kin: Kin) -> Self {
+        let warnings = kin.home.choices.warnings.clone();
+        let survey = Survey::new(stack.clone(), body.height_step_m, warnings);
+        Self(Arc::new(Shared { body, stack, survey, kin }))
     }
 
     /// The body's name.
@@ -80,6 +104,37 @@ impl Planet {
         self.0.survey.height_m(point, interpolation)
     }
 
+    /// The effects that the installation's `Orbiter.cfg` leaves on, for a [`View`](crate::View) that
+    /// should look as its owner has set it. All, if there is no such file.
+    pub fn effects(&self) -> Effects {
+        self.0.kin.home.effects
+    }
+
+    /// How the installation's `Orbiter.cfg` has heights interpolated. Linear, if it does not say.
+    pub fn interpolation(&self) -> Interpolation {
+        match self.settings().relief {
+            Some(Relief::Interpolated(interpolation)) => interpolation,
+            _ => Interpolation::Linear,
+        }
+    }
+
+    pub(crate) fn installation(&self) -> &Installation {
+        &self.0.kin.home.installation
+    }
+
+    pub(crate) fn settings(&self) -> &Settings {
+        &self.0.kin.home.settings
+    }
+
+    pub(crate) fn situation(&self) -> &Situation {
+        &self.0.kin.home.situation
+    }
+
+    /// The body's own config, and then each overlay's file of the same name.
+    pub(crate) fn configs(&self) -> &[ConfigFile] {
+        &self.0.kin.configs
+    }
+
     pub(crate) fn body(&self) -> &Body {
         &self.0.body
     }
@@ -90,7 +145,7 @@ impl Planet {
     }
 
     pub(crate) fn warnings(&self) -> &Warnings {
-        &self.0.warnings
+        &self.0.kin.home.choices.warnings
     }
 
     pub(crate) fn survey(&self) -> &Survey {

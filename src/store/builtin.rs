@@ -13,7 +13,17 @@ macro_rules! asset {
     };
 }
 
-pub(crate) const CONFIG: &str = asset!(include_str, "Earth.cfg");
+/// In the form of a `Sol.cfg`.
+pub(crate) const SYSTEM: &str = "Name = Sol\nPlanet1 = Earth\nEarth:Moon1 = Moon";
+
+/// The text of a body's config.
+pub(crate) fn config(name: &str) -> Option<&'static str> {
+    match name {
+        "Earth" => Some(asset!(include_str, "Earth.cfg")),
+        "Moon" => Some(asset!(include_str, "../Moon.cfg")),
+        _ => None,
+    }
+}
 
 // A static, unlike a constant, is certain to be in the program only once.
 static ARCHIVES: [(Layer, &[u8]); 5] = [

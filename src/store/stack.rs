@@ -52,12 +52,23 @@ impl<T> Lookup<T> {
 pub(crate) struct Stack {
     /// The winner first.
     sources: Vec<Arc<dyn TileSource>>,
+    hidden: &'static [Layer],
 }
 
 impl Stack {
     /// Lays a source over all the present ones.
     pub fn lay_over(&mut self, source: Arc<dyn TileSource>) {
         self.sources.insert(0, source);
+    }
+
+    #[cfg(feature = "builtin-earth")]
+    pub fn lay_stack_over(&mut self, upper: Self) {
+        self.sources.splice(..0, upper.sources);
+    }
+
+    /// Has look-ups find nothing in these layers.
+    pub fn hide(&mut self, layers: &'static [Layer]) {
+        self.hidden = layers;
     }
 
     /// Lays a planet folder's archives, and then its loose files, over the present sources. Returns
@@ -91,7 +102,7 @@ impl Stack {
         mut load: impl FnMut(&dyn TileSource) -> Result<T>,
     ) -> Lookup<T> {
         let mut found = Lookup { tile: None, below: false, faults: Vec::new() };
-        for source in self.sources() {
+        for source in self.sources().filter(|_| !self.hidden.contains(&layer)) {
             let ask = AssertUnwindSafe(|| {
                 let presence = source.presence(layer, tile)?;
                 found.below |= presence.below;

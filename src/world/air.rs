@@ -6,6 +6,7 @@
 use glam::Vec3;
 
 use super::keys::Keys;
+use super::orbit::GRAVITATIONAL_CONSTANT;
 
 /// Scattering by Earth's air at sea level, for the sRGB primaries.
 const EARTH_RAYLEIGH_PER_M: Vec3 = Vec3::new(7.0e-6, 13.0e-6, 30.0e-6);
@@ -15,7 +16,6 @@ const EARTH_DENSITY_KG_M3: f64 = 1.293;
 const EARTH_PRESSURE_PA: f64 = 101_325.0;
 const EARTH_SCALE_HEIGHT_M: f32 = 8000.0;
 const EARTH_GRAVITY_M_S2: f64 = 9.81;
-const GRAVITATIONAL_CONSTANT: f64 = 6.672_59e-11;
 /// Thinner air than this, such as Triton's, would not show.
 const THINNEST_KG_M3: f64 = 1e-3;
 const TOP_SCALE_HEIGHTS: f32 = 10.0;
@@ -78,7 +78,7 @@ impl Air {
         let pressure_pa = keys
             .number_in("AtmPressure0", 0.0..=1e12)
             .unwrap_or(EARTH_PRESSURE_PA * density / EARTH_DENSITY_KG_M3);
-        let mass_kg = keys.number("Mass").filter(|&mass| mass > 1.0);
+        let mass_kg = Some(keys.mass_kg()).filter(|&mass| mass > 1.0);
         let gravity = mass_kg
             .map_or(EARTH_GRAVITY_M_S2, |mass| GRAVITATIONAL_CONSTANT * mass / radius_m.powi(2));
         let scale_height_m =

@@ -1,22 +1,32 @@
 //! The facts about a body that its config gives.
 
 use std::f64::consts::TAU;
-use std::fmt::Display;
 use std::path::Path;
 
 use glam::{DMat3, DVec3};
 
 use super::air::Air;
-use super::keys::Keys;
-use super::orbit::sun_from_earth;
+use super::installation::{Installation, Shelf};
+use super::keys::{ConfigFile, Keys};
+use super::orbit::{Orbit, Primary};
 use super::rotation::Rotation;
+use super::settings::Settings;
 use super::time::{SECONDS_PER_DAY, Time};
-use crate::error::{Result, Warnings};
-use crate::formats::cfg::Config;
+use crate::error::{Error, Result, Warnings};
 use crate::geo::{PatchId, TileId};
-use crate::store::paths::read_text;
 
 const EARTH_RADIUS_M: f64 = 6_371_010.0;
+const SUN_RADIUS_M: f64 = 6.96e8;
+
+/// What a body takes from outside its own config.
+#[derive(Clone, Copy)]
+pub(crate) struct Setting<'a> {
+    pub installation: &'a Installation,
+    pub settings: &'a Settings,
+    pub start: Time,
+    /// The body that it goes round, if it is in a system.
+    pub primary: Option<&'a Body>,
+}
 
 /// Only keys that are written override these defaults, which hide no data.
 #[derive(Clone, Debug)]
@@ -32,6 +42,17 @@ pub(crate) struct Body {
     pub air: Option<Air>,
     pub clouds: Option<CloudLayer>,
     pub has_ripples: bool,
+    /// A factor on its night lights.
+    pub lights_gain: f32,
+    /// The inner and the outer radius of its rings.
+    pub rings_m: Option<[f64; 2]>,
+    /// 0 if it is not given.
+    pub mass_kg: f64,
+    pub orbit: Orbit,
+    /// Where this is false, it is lit as Earth is, and is in no other body's sky.
+    pub has_known_orbit: bool,
+    /// Of the star that lights it.
+    pub sun_radius_m: f64,
     rotation: Rotation,
 }
 
@@ -50,34 +71,53 @@ impl Body {
 
     /// An airless, motionless body of Earth's radius.
     pub fn without_config(name: &str) -> Self {
-        Self::parse("", name, &name, &Warnings::default())
+        Self::alone(&ConfigFile::of_text(name, ""), name, &Warnings::default())
     }
 
-    /// `name` serves unless the file has a `Name`.
+    /// A body by itself. `name` serves unless the file has a `Name`.
     pub fn read(path: &Path, name: &str, warnings: &Warnings) -> Result<Self> {
-        Ok(Self::parse(&read_text(path)?, name, &path.display(), warnings))
+        Ok(Self::alone(&ConfigFile::read(path)?, name, warnings))
     }
 
-    pub fn parse(text: &str, name: &str, file: &dyn Display, warnings: &Warnings) -> Self {
+    fn alone(file: &ConfigFile, name: &str, warnings: &Warnings) -> Self {
+        let (installation, settings) = &Default::default();
+        let setting = Setting { installation, settings, start: Time::default(), primary: None };
+        Self::from_keys(&file.keys(warnings), name, setting)
+    }
+
+    pub fn from_keys(keys: &Keys, name: &str, setting: Setting) -> Self {
         /// Orbiter's current renderer subdivides this far past `MaxPatchResolution`.
         const LEVELS_PAST_LIMIT: u8 = 4;
-        let config = Config::parse(text);
-        let keys = Keys { config: &config, file, warnings };
+        let Setting { settings, primary, .. } = setting;
+        let name = keys.config.text("Name").unwrap_or(name);
         let radius_m = keys.number_in("Size", Self::RADIUS_RANGE_M).unwrap_or(EARTH_RADIUS_M);
-        let limit = keys
-            .number("MaxPatchResolution")
-            .map(|level| (level as u8).saturating_add(LEVELS_PAST_LIMIT));
+        let limits =
+            [keys.number("MaxPatchResolution").map(|level| level as u8), settings.level_cap];
+        let limit = limits.into_iter().flatten().min().unwrap_or(u8::MAX);
+        let orbit = find_orbit(keys, name, setting);
         Self {
-            name: config.text("Name").unwrap_or(name).to_owned(),
+            name: name.to_owned(),
             radius_m,
             albedo: keys.colour("AlbedoRGB").unwrap_or([0.6; 3]),
-            max_level: limit.map_or(PatchId::MAX_LEVEL, |level| level.min(PatchId::MAX_LEVEL)),
+            max_level: limit.saturating_add(LEVELS_PAST_LIMIT).min(PatchId::MAX_LEVEL),
             height_step_m: keys.number_in("ElevationResolution", 1e-6..=1e6),
-            air: Air::from_keys(&keys, radius_m),
-            clouds: CloudLayer::from_keys(&keys, radius_m),
-            has_ripples: keys.boolean("SpecularRipple").unwrap_or(false),
-            rotation: Rotation::from_keys(&keys),
+            air: Air::from_keys(keys, radius_m),
+            clouds: CloudLayer::from_keys(keys, radius_m),
+            has_ripples: keys.boolean("SpecularRipple").unwrap_or(false)
+                && settings.has_ripples != Some(false),
+            lights_gain: settings.lights_gain.unwrap_or(1.0),
+            rings_m: ring_radii(keys).map(|radii| radii.map(|radius| radius * radius_m)),
+            mass_kg: keys.mass_kg(),
+            has_known_orbit: orbit.is_some(),
+            orbit: orbit.unwrap_or_else(Orbit::like_earths),
+            sun_radius_m: primary.map_or(SUN_RADIUS_M, |primary| primary.sun_radius_m),
+            rotation: Rotation::from_keys(keys),
         }
+    }
+
+    pub(super) fn make_star(&mut self) {
+        (self.orbit, self.has_known_orbit) = (Orbit::default(), true);
+        (self.sun_radius_m, self.albedo) = (self.radius_m, [1.0; 3]);
     }
 
     /// Turns vectors in the frame of the J2000 ecliptic into planet-fixed ones.
@@ -85,10 +125,43 @@ impl Body {
         self.rotation.ecliptic_from_fixed(time).transpose()
     }
 
-    /// The planet-fixed unit vector to the Sun. Every body is taken to be where Earth is.
+    /// The planet-fixed unit vector to the Sun.
     pub fn sun_direction(&self, time: Time) -> DVec3 {
-        self.fixed_from_ecliptic(time) * sun_from_earth(time)
+        (self.fixed_from_ecliptic(time) * -self.orbit.position_m(time)).normalize_or(DVec3::X)
     }
+
+    /// Where another body's centre is, in this one's fixed frame.
+    pub fn position_of(&self, other: &Self, time: Time) -> DVec3 {
+        self.fixed_from_ecliptic(time)
+            * (other.orbit.position_m(time) - self.orbit.position_m(time))
+    }
+}
+
+fn find_orbit(keys: &Keys, name: &str, setting: Setting) -> Option<Orbit> {
+    let Setting { installation, start, .. } = setting;
+    let primary = setting.primary.map(|body| Primary {
+        orbit: body.orbit.clone(),
+        mass_kg: body.mass_kg,
+        pole: body.rotation.ecliptic_from_fixed(start).z_axis,
+    });
+    let is_planet = primary.as_ref().is_none_or(|primary| primary.orbit.is_a_stars());
+    let table = is_planet
+        .then(|| installation.find(Shelf::Config, &format!("{name}/Data/Vsop87B.dat")))
+        .flatten();
+    let orbit = Orbit::find(name, keys, table, primary.as_ref(), start);
+    if orbit.is_none() && primary.is_some() {
+        let cause = format_args!("{name} has no orbital elements, so it is left out of the sky");
+        keys.warnings.report(Error::bad_data(cause).about(keys.file));
+    }
+    orbit
+}
+
+/// In the body's radii.
+fn ring_radii(keys: &Keys) -> Option<[f64; 2]> {
+    const WIDEST: f64 = 1000.0;
+    let inner = keys.number_in("RingMinRadius", 0.0..=WIDEST)?;
+    let outer = keys.number_in("RingMaxRadius", inner..=WIDEST)?;
+    (outer > inner).then_some([inner, outer])
 }
 
 impl CloudLayer {
@@ -120,7 +193,7 @@ mod tests {
     use crate::geo::LatLng;
 
     fn body(text: &str) -> Body {
-        Body::parse(text, "Test", &"Test.cfg", &Warnings::default())
+        Body::alone(&ConfigFile::of_text("Test.cfg", text), "Test", &Warnings::default())
     }
 
     #[test]
@@ -152,12 +225,8 @@ mod tests {
     fn a_bad_key_is_a_warning_and_the_others_still_count() {
         let (sender, warned) = mpsc::channel();
         let warnings = Warnings::new(move |warning| sender.send(warning.to_string()).unwrap());
-        let body = Body::parse(
-            "Size = -4\nMaxPatchResolution = 9\nMinCloudResolution = 0",
-            "X",
-            &"X.cfg",
-            &warnings,
-        );
+        let text = "Size = -4\nMaxPatchResolution = 9\nMinCloudResolution = 0";
+        let body = Body::alone(&ConfigFile::of_text("X.cfg", text), "X", &warnings);
         assert_eq!(
             (body.radius_m, body.max_level, body.clouds.is_none()),
             (EARTH_RADIUS_M, 13, true)

@@ -1,21 +1,52 @@
 //! Reading a config's keys so that a bad one costs only itself.
 
-use std::fmt::Display;
 use std::ops::RangeInclusive;
+use std::path::Path;
 
+use super::time::{J2000_MJD, Time};
 use crate::error::{Result, Warnings};
 use crate::formats::cfg::Config;
+use crate::store::paths::read_text;
+
+/// A `key = value` file.
+#[derive(Clone, Debug)]
+pub(crate) struct ConfigFile {
+    /// For messages: its path, if it has one.
+    pub name: String,
+    /// For its blocks.
+    pub text: String,
+    pub config: Config,
+}
+
+impl ConfigFile {
+    pub fn read(path: &Path) -> Result<Self> {
+        Ok(Self::of_text(&path.display().to_string(), &read_text(path)?))
+    }
+
+    pub fn of_text(name: &str, text: &str) -> Self {
+        Self { name: name.to_owned(), text: text.to_owned(), config: Config::parse(text) }
+    }
+
+    pub fn keys<'a>(&'a self, warnings: &'a Warnings) -> Keys<'a> {
+        Keys { config: &self.config, file: &self.name, warnings }
+    }
+}
 
 /// A config, its file's name, and where to report its faults. A faulty key reads as absent.
-pub(super) struct Keys<'a> {
+pub(crate) struct Keys<'a> {
     pub config: &'a Config,
-    pub file: &'a dyn Display,
+    pub file: &'a str,
     pub warnings: &'a Warnings,
 }
 
 impl Keys<'_> {
     fn or_warn<T>(&self, value: Result<Option<T>>) -> Option<T> {
         value.map_err(|fault| self.warnings.report(fault.about(self.file))).ok().flatten()
+    }
+
+    /// Reports that a key's value is not what it should be.
+    pub fn warn(&self, key: &str, expected: &str) {
+        self.warnings.report(self.config.fault(key, expected).about(self.file));
     }
 
     pub fn number(&self, key: &str) -> Option<f64> {
@@ -40,5 +71,18 @@ impl Keys<'_> {
 
     pub fn boolean(&self, key: &str) -> Option<bool> {
         self.or_warn(self.config.boolean(key))
+    }
+
+    /// 0 if it is not given.
+    pub fn mass_kg(&self) -> f64 {
+        self.number_in("Mass", 0.0..=1e40).unwrap_or(0.0)
+    }
+
+    /// The moment to which a body's elements and its spin refer.
+    pub fn epoch(&self) -> Time {
+        const DAYS_PER_JULIAN_YEAR: f64 = 365.25;
+        let has_elements = self.boolean("HasElements") == Some(true);
+        let year = has_elements.then(|| self.number_in("Epoch", -1e5..=1e5)).flatten();
+        Time::from_mjd(J2000_MJD + year.map_or(0.0, |year| DAYS_PER_JULIAN_YEAR * (year - 2000.0)))
     }
 }

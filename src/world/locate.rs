@@ -3,7 +3,8 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::error::{Error, ErrorKind, Result};
+use super::installation::{Root, Shelf};
+use crate::error::{Error, ErrorKind, Result, Warnings};
 use crate::formats::Layer;
 use crate::store::paths::find_ignoring_case;
 
@@ -14,6 +15,8 @@ pub(crate) struct Location {
     /// The planet folder, which holds `Archive` or folders of loose tiles.
     pub tiles: Option<PathBuf>,
     pub config: Option<PathBuf>,
+    /// The installation that it belongs to.
+    pub root: Option<PathBuf>,
 }
 
 /// `path` is a planet folder, or an Orbiter root in which `body` is looked for.
@@ -26,13 +29,14 @@ pub(crate) fn locate(path: &Path, body: &str) -> Result<Location> {
     let holds = |name: &str| find_ignoring_case(path, name).is_some_and(|found| found.is_dir());
     if holds("Archive") || Layer::ALL.into_iter().any(|layer| holds(layer.name())) {
         Ok(planet_folder(path))
-    } else if holds("Config") || holds("Textures") {
-        let tiles =
-            find_ignoring_case(path, format!("Textures/{body}")).filter(|found| found.is_dir());
+    } else if Root::is_at(path) {
+        // Faults of its settings are reported when a planet is opened from it.
+        let root = Root::open(path, &Warnings::new(|_| {}));
         Ok(Location {
             name: body.to_owned(),
-            tiles,
-            config: find_ignoring_case(path, format!("Config/{body}.cfg")),
+            tiles: root.find(Shelf::PlanetTiles, body).filter(|found| found.is_dir()),
+            config: root.find(Shelf::Config, &format!("{body}.cfg")),
+            root: Some(root.path),
         })
     } else {
         let looked_for = "a planet folder holds Surf/ or Archive/, and an Orbiter root holds Config/ or Textures/";
@@ -51,12 +55,18 @@ pub(crate) fn planet_folder(folder: &Path) -> Location {
         .iter()
         .flatten()
         .filter_map(|folder| Some((folder, folder.file_name()?.to_string_lossy())));
-    let mut location =
-        Location { name: "Planet".to_owned(), tiles: Some(folder.to_owned()), config: None };
+    let mut location = Location {
+        name: "Planet".to_owned(),
+        tiles: Some(folder.to_owned()),
+        config: None,
+        root: None,
+    };
     for (folder, name) in named {
-        let in_root =
-            || find_ignoring_case(folder.parent()?.parent()?, format!("Config/{name}.cfg"));
-        location.config = find_ignoring_case(folder, format!("{name}.cfg")).or_else(in_root);
+        location.config = find_ignoring_case(folder, format!("{name}.cfg"));
+        if let (None, Some(root)) = (&location.config, folder.ancestors().nth(2)) {
+            location.config = find_ignoring_case(root, format!("Config/{name}.cfg"));
+            location.root = location.config.is_some().then(|| root.to_owned());
+        }
         location.name = name.into_owned();
         if location.config.is_some() {
             break;

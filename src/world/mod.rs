@@ -1,16 +1,23 @@
-//! What a body is, from its config, and where its Sun stands at a time.
+//! What an installation's files say: its bodies, and where they and their Sun stand at a time.
 
 mod air;
 mod body;
+mod installation;
 mod keys;
 mod locate;
-mod orbit;
+pub(crate) mod orbit;
 mod rotation;
+mod settings;
+mod system;
 mod time;
 
 pub(crate) use air::Air;
-pub(crate) use body::{Body, CloudLayer};
+pub(crate) use body::{Body, CloudLayer, Setting};
+pub(crate) use installation::{Installation, Root, Shelf};
+pub(crate) use keys::{ConfigFile, Keys};
 #[cfg(feature = "cli")]
 pub(crate) use locate::planet_folder;
 pub(crate) use locate::{Location, locate};
+pub(crate) use settings::{Relief, Settings};
+pub(crate) use system::{Situation, System};
 pub use time::Time;

@@ -24,17 +24,12 @@ impl Rotation {
     pub fn from_keys(keys: &Keys) -> Self {
         /// A period of 0, or one too short to mean anything, stands for no motion.
         const SHORTEST_PERIOD: f64 = 1e-3;
-        const DAYS_PER_JULIAN_YEAR: f64 = 365.25;
         let angle = |key| keys.number_in(key, -1e6..=1e6).unwrap_or(0.0);
         let rate = |key| {
             keys.number(key)
                 .filter(|period| period.abs() >= SHORTEST_PERIOD)
                 .map_or(0.0, |period| TAU / period)
         };
-        let epoch = keys
-            .boolean("HasElements")
-            .filter(|&has| has)
-            .and_then(|_| keys.number_in("Epoch", -1e5..=1e5));
         let precession_frame = match angle("PrecessionObliquity") {
             0.0 => DMat3::IDENTITY,
             tilt => DMat3::from_rotation_z(angle("PrecessionLAN")) * DMat3::from_rotation_x(-tilt),
@@ -42,8 +37,7 @@ impl Rotation {
         Self {
             spin_rad_per_day: rate("SidRotPeriod") * SECONDS_PER_DAY,
             spin_at_epoch_rad: angle("SidRotOffset"),
-            epoch_mjd: epoch
-                .map_or(J2000_MJD, |year| J2000_MJD + DAYS_PER_JULIAN_YEAR * (year - 2000.0)),
+            epoch_mjd: keys.epoch().mjd(),
             obliquity_rad: angle("Obliquity"),
             node_rad: angle("LAN"),
             node_mjd: keys.number_in("LAN_MJD", -1e7..=1e7).unwrap_or(J2000_MJD),
