@@ -32,7 +32,11 @@ struct Report {
 
 /// A fault that was met in opening the planet.
 fn finding(fault: &Error) -> Finding {
-    if fault.kind() != ErrorKind::NotFound && fault.to_string().to_lowercase().contains(".tree: ") {
+    let text = fault.to_string().to_lowercase();
+    let is_damaged = |ending| fault.kind() != ErrorKind::NotFound && text.contains(ending);
+    if is_damaged(".tex: ") || is_damaged(".bin: ") {
+        Finding::error("unreadable", fault, "Fetch the file again.")
+    } else if is_damaged(".tree: ") {
         Finding::error(
             "broken-archive",
             fault,

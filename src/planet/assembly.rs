@@ -143,10 +143,11 @@ impl Tiles<'_> {
         let in_root = || root?.find(Shelf::PlanetTiles, self.name).filter(|found| found.is_dir());
         let folder = if is_own_folder { location.tiles } else { in_root() };
         let files = home.settings.files.unwrap_or_default();
-        let sources_before = self.stack.sources().count();
-        let mut faults =
-            folder.map_or_else(Vec::new, |folder| self.stack.lay_folder_over(&folder, files));
-        let is_bare = self.stack.sources().count() == sources_before;
+        let mut own = Stack::default();
+        let mut faults = folder.map_or_else(Vec::new, |folder| own.lay_folder_over(&folder, files));
+        root.inspect(|root| self.kin.add_legacy_textures(root, self.name, &mut own));
+        let is_bare = own.sources().next().is_none();
+        self.stack.lay_stack_over(own);
         // With nothing else to draw, an archive that will not open is the end of the matter.
         if let Some(fault) = faults.pop_if(|_| is_base && is_bare) {
             return Err(fault);

@@ -3,6 +3,7 @@
 mod assembly;
 mod builder;
 mod home;
+mod legacy;
 mod queries;
 mod system;
 

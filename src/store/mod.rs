@@ -10,6 +10,7 @@ pub(crate) mod relief;
 mod source;
 mod stack;
 mod terragen;
+mod withdrawn;
 
 pub(crate) use source::Payload;
 pub use source::{Presence, TileData, TileSource};

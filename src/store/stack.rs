@@ -9,6 +9,7 @@ use super::archive::Archive;
 use super::loose::LooseFiles;
 use super::paths::find_ignoring_case;
 use super::source::{Presence, TileData, TileSource};
+use super::withdrawn::Withdrawn;
 use crate::error::{Error, Result, Warnings};
 use crate::formats::Layer;
 use crate::geo::TileId;
@@ -61,7 +62,17 @@ impl Stack {
         self.sources.insert(0, source);
     }
 
-    #[cfg(feature = "builtin-earth")]
+    pub fn lay_under(&mut self, source: Arc<dyn TileSource>) {
+        self.sources.push(source);
+    }
+
+    /// Takes these layers from the present sources, but not from later ones.
+    pub fn withdraw(&mut self, layers: &'static [Layer]) {
+        for source in &mut self.sources {
+            *source = Arc::new(Withdrawn { source: source.clone(), layers });
+        }
+    }
+
     pub fn lay_stack_over(&mut self, upper: Self) {
         self.sources.splice(..0, upper.sources);
     }

@@ -10,6 +10,7 @@ mod ground;
 mod heights;
 mod look;
 mod scenery;
+mod scenes;
 mod support;
 mod texels;
 #[cfg(all(feature = "viewer", target_os = "linux"))]

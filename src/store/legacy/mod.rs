@@ -8,7 +8,7 @@ mod ring;
 mod sampler;
 mod tex;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use glam::DVec2;
 
@@ -35,22 +35,26 @@ pub(crate) struct LegacyTextures {
 }
 
 impl LegacyTextures {
-    /// The body's Surf or Cloud layer, if it has such a file. `max_level` is on the legacy scale.
+    /// Of the file that holds a body's Surf or Cloud layer.
+    pub fn file_name(body: &str, layer: Layer) -> String {
+        format!("{body}{}.tex", if layer == Layer::Cloud { "_cloud" } else { "" })
+    }
+
+    /// `max_level` is on the legacy scale.
     pub fn open(
+        path: &Path,
         body: &str,
         layer: Layer,
         max_level: Option<u8>,
         find: Find,
         warnings: &Warnings,
-    ) -> Result<Option<Self>> {
-        let suffix = if layer == Layer::Cloud { "_cloud" } else { "" };
-        let Some(path) = find(&format!("{body}{suffix}.tex")) else { return Ok(None) };
+    ) -> Result<Self> {
         let max_level = max_level.unwrap_or(Cell::MAX_LEVEL).clamp(1, Cell::MAX_LEVEL);
-        let mut patches = Patches::open(&path, max_level, warnings)?;
+        let mut patches = Patches::open(path, max_level, warnings)?;
         if layer == Layer::Surf {
             patches = patches.with_companions(body, find, warnings);
         }
-        Ok(Some(Self { layer, patches }))
+        Ok(Self { layer, patches })
     }
 
     /// The legacy level from which a tile is made.

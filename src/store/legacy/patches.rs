@@ -51,7 +51,7 @@ impl Patches {
             colours.offsets(Cell::count_through(max_level.min(Cell::ROOT_LEVEL)));
         match fault {
             Some(fault) if offsets.is_empty() => return Err(fault),
-            Some(fault) => drop(warnings.report(fault)),
+            Some(fault) => _ = warnings.report(fault),
             None => {}
         }
         let whole_level = Cell::last_level_of(offsets.len());
@@ -61,18 +61,17 @@ impl Patches {
     /// Adds a surface's optional files. A damaged one costs only itself.
     pub fn with_companions(mut self, name: &str, find: Find, warnings: &Warnings) -> Self {
         let find = |suffix: &str| find(&format!("{name}{suffix}"));
-        let warn = |fault| drop(warnings.report(fault));
         if let Some(flags) = find("_lmask.bin") {
             let wanted = Cell::count_through(self.whole_level);
-            self.masks =
-                Masks::open(&flags, find("_lmask.tex"), wanted).map_err(warn).unwrap_or_default();
+            let masks = Masks::open(&flags, find("_lmask.tex"), wanted);
+            self.masks = warnings.unless_faulty(masks).unwrap_or_default();
         }
         if self.whole_level == Cell::ROOT_LEVEL
             && self.max_level > Cell::ROOT_LEVEL
             && let Some(table) = find("_tile.bin")
         {
             let [colours, masks] = ["_tile.tex", "_tile_lmask.tex"].map(find);
-            self.sparse = Sparse::open(&table, colours, masks, warnings).map_err(warn).ok();
+            self.sparse = warnings.unless_faulty(Sparse::open(&table, colours, masks, warnings));
         }
         self
     }

@@ -2,7 +2,7 @@
 
 use super::Find;
 use super::tex::TexFile;
-use crate::error::{Error, Result, Warnings};
+use crate::error::{Error, Warnings};
 use crate::formats::dds::Dds;
 use crate::formats::legacy::ring::{self, SECTORS};
 use crate::store::paths::read_bytes;
@@ -18,17 +18,16 @@ pub(crate) fn ring_profile(
     find: Find,
     warnings: &Warnings,
 ) -> Option<Vec<[u8; 4]>> {
-    let or_warn = |profile: Result<_>| profile.map_err(|fault| warnings.report(fault)).ok();
     let strip = |width| {
         let path = find(&format!("{body}_ring_{width}.dds"))?;
-        or_warn(read_bytes(&path, MAX_TILE_BYTES).and_then(|file| {
+        warnings.unless_faulty(read_bytes(&path, MAX_TILE_BYTES).and_then(|file| {
             let strip = Dds::parse(&file).map_err(|cause| cause.in_file(&path))?;
             Ok(ring::from_strip(&strip.to_rgba()))
         }))
     };
     STRIP_WIDTHS_PX.into_iter().find_map(strip).or_else(|| {
         let path = find(&format!("{body}_ring.tex"))?;
-        or_warn(TexFile::open(&path).and_then(|file| {
+        warnings.unless_faulty(TexFile::open(&path).and_then(|file| {
             let (offsets, fault) = file.offsets(SECTORS.len());
             let Some((&offset, sectors)) = offsets.iter().zip(SECTORS).next_back() else {
                 return Err(fault.unwrap_or_else(|| Error::bad_data("it is empty").in_file(&path)));

@@ -1,0 +1,3 @@
+//! Legacy planets, scenarios, and bodies that are far from round.
+
+mod legacy;
