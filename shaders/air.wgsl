@@ -22,8 +22,9 @@ const OZONE_LAYER = vec2f(25.0, 15.0) / 8.0;
 
 // The cosine of the zenith angle of the sphere's horizon.
 fn horizon_cos(altitude: f32) -> f32 {
-    let height = max(altitude, 0.0);
-    return -sqrt(height * (2.0 * frame.radius + height)) / (frame.radius + height);
+    let radius = frame.radius + frame.horizon_altitude;
+    let height = max(altitude - frame.horizon_altitude, 0.0);
+    return -sqrt(height * (2.0 * radius + height)) / (radius + height);
 }
 
 // The part of the Sun's disc that is above the sphere's horizon.

@@ -51,6 +51,8 @@ struct Frame {
     ripple_phase: f32,
     caster_root: u32,
     cascade_count: u32,
+    // Of the ball that hides the Sun by night: 0, except in a lumpy body.
+    horizon_altitude: f32,
 }
 
 @group(0) @binding(0) var<uniform> frame: Frame;

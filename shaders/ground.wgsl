@@ -23,7 +23,8 @@ fn read_slope(point: GroundPoint, cos_lat: f32) -> vec2f {
             break;
         }
     }
-    return slope;
+    // Nodes are farther apart the higher they are, which tells on a small moon.
+    return slope * frame.radius / max(frame.radius + point.position.w, 0.01 * frame.radius);
 }
 
 // Toward a pole a texel covers ever less ground from west to east. Taking its width as its height

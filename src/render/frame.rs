@@ -69,7 +69,8 @@ pub(super) struct FrameUniform {
     ripple_phase: f32,
     caster_root: u32,
     cascade_count: u32,
-    padding: [u32; 3],
+    horizon_altitude: f32,
+    padding: [u32; 2],
 }
 
 fn columns(matrix: DMat3) -> [Vec4; 3] {
@@ -119,7 +120,8 @@ impl FrameUniform {
             ripple_phase: (view.time.unix_seconds() / RIPPLE_PERIOD_S).rem_euclid(1.0) as f32,
             caster_root: plan.clouds.len() as u32,
             cascade_count: cascades.count() as u32,
-            padding: [0; 3],
+            horizon_altitude: body.horizon_altitude_m(plan.lowest_ground_m) as f32,
+            padding: [0; 2],
         }
     }
 }

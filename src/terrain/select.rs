@@ -176,9 +176,10 @@ impl Walk<'_, '_> {
         let nearest = self.sight.nearest_direction(&bounds);
         // Only the parent's figures decide what is seen. The patch's own might or might not be known
         // from an earlier view, and the outcome must not depend on that.
-        let is_visible = parent.is_none_or(|parent| {
-            self.sight.sees(&bounds, nearest, expected.widened(self.margin_m(parent)))
-        });
+        let is_visible = !self.body.is_mesh
+            && parent.is_none_or(|parent| {
+                self.sight.sees(&bounds, nearest, expected.widened(self.margin_m(parent)))
+            });
         let mut node = Node {
             id,
             parent,

@@ -9,7 +9,7 @@ use super::clouds::select_clouds;
 use super::drawing::{Drawing, Surface};
 use super::fades::Fades;
 use super::residency::{Content, Key, NO_SLOT, Residency};
-use super::select::{Selection, select};
+use super::select::{Selection, lowest_ground_m, select};
 use super::task::Task;
 use super::tile_tree::TreeNode;
 use super::wants::{Resident, Want, Wants};
@@ -39,6 +39,7 @@ pub(crate) struct Plan {
     pub clouds: Vec<TreeNode>,
     /// The Elev tiles that cast shadows.
     pub casters: Vec<TreeNode>,
+    pub lowest_ground_m: f64,
     /// Changes whenever any of the above may have.
     pub revision: u64,
     fades: Fades,
@@ -199,6 +200,7 @@ impl Streamer {
             let mut fades = earlier.next().unwrap_or_default();
             let drawing = Drawing::new(&selection, &self.residency, &mut fades, step);
             let casters = self.select_casters(view, &drawing, &mut wants);
+            let lowest_ground_m = lowest_ground_m(&self.body, &wants);
             spare = PerPool::from_fn(|pool| spare[pool].saturating_sub(wants.taken(pool)));
             wanted.append(&mut wants.list);
             self.plans.push(Plan {
@@ -206,6 +208,7 @@ impl Streamer {
                 drawing,
                 clouds,
                 casters,
+                lowest_ground_m,
                 revision: self.revision,
                 fades,
             });

@@ -42,6 +42,8 @@ pub(crate) struct Body {
     pub air: Option<Air>,
     pub clouds: Option<CloudLayer>,
     pub has_ripples: bool,
+    /// It is drawn from a mesh, and its sphere serves only to stand on.
+    pub is_mesh: bool,
     /// A factor on its night lights.
     pub lights_gain: f32,
     /// The inner and the outer radius of its rings.
@@ -105,6 +107,7 @@ impl Body {
             clouds: CloudLayer::from_keys(keys, radius_m),
             has_ripples: keys.boolean("SpecularRipple").unwrap_or(false)
                 && settings.has_ripples != Some(false),
+            is_mesh: false,
             lights_gain: settings.lights_gain.unwrap_or(1.0),
             rings_m: ring_radii(keys).map(|radii| radii.map(|radius| radius * radius_m)),
             mass_kg: keys.mass_kg(),
@@ -118,6 +121,16 @@ impl Body {
     pub(super) fn make_star(&mut self) {
         (self.orbit, self.has_known_orbit) = (Orbit::default(), true);
         (self.sun_radius_m, self.albedo) = (self.radius_m, [1.0; 3]);
+    }
+
+    /// The altitude of the ball whose shadow is the night. Where the ground lies far below the sphere,
+    /// the sphere would shade slopes that face the Sun.
+    pub fn horizon_altitude_m(&self, lowest_ground_m: f64) -> f64 {
+        /// As parts of the radius. The Moon's deepest basin is a quarter of the first.
+        const LUMPY_DEPTHS: [f64; 2] = [0.02, 0.99];
+        let [least_m, most_m] = LUMPY_DEPTHS.map(|depth| depth * self.radius_m);
+        let depth_m = if self.is_mesh { most_m } else { -lowest_ground_m };
+        if self.air.is_none() && depth_m > least_m { -depth_m.min(most_m) } else { 0.0 }
     }
 
     /// Turns vectors in the frame of the J2000 ecliptic into planet-fixed ones.
