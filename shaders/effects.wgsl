@@ -4,6 +4,7 @@
 override ATMOSPHERE: bool;
 override CLOUD_SHADOWS: bool;
 override SHADOWS: bool;
+override OBJECT_SHADOWS: bool;
 override SPECULAR: bool;
 override RIPPLES: bool;
 override LIGHTS: bool;

@@ -28,7 +28,7 @@ fn shade_ground(point: GroundPoint) -> @location(0) vec4f {
 
     var light = light_above_shadows(up, point.position.w);
     let shadow = shadow_at(up, distance, point.position.w, true);
-    light.sun *= shadow.sunlit;
+    light.sun *= shadow.sunlit * sunlit_past_objects(position, vec3f(0.0));
     let normal = normalize(up - detail.slope.x * east - detail.slope.y * north);
     let land = diffuse(albedo, normal, up, light);
     let water = water_albedo(imagery.albedo, smoothstep(0.7, 2.5, spacing.x / site.pixel_width));

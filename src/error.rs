@@ -107,6 +107,13 @@ impl Warnings {
         result.map_err(|fault| self.report(fault)).ok()
     }
 
+    /// Reports what a reader passed over in one file.
+    pub fn report_all(&self, faults: Vec<Error>, file: &dyn Display) {
+        for fault in faults {
+            self.report(fault.about(file));
+        }
+    }
+
     /// Returns whether the warning was new.
     pub fn report(&self, warning: Error) -> bool {
         let is_new = {

@@ -79,6 +79,7 @@ mod formats;
 mod geo;
 mod globe;
 mod ground;
+mod model;
 mod object;
 mod planet;
 mod render;

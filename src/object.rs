@@ -86,9 +86,12 @@ impl Image {
                 rgba.len()
             )));
         }
-        let full = Rgba { width, height, pixels: pixels.to_vec() };
+        Ok(Self::of(Rgba { width, height, pixels: pixels.to_vec() }))
+    }
+
+    pub(crate) fn of(full: Rgba) -> Self {
         let smaller = |level: &Rgba| (level.pixels.len() > 1).then(|| level.halved());
-        Ok(Self(Arc::new(MipLevels(std::iter::successors(Some(full), smaller).collect()))))
+        Self(Arc::new(MipLevels(std::iter::successors(Some(full), smaller).collect())))
     }
 }
 

@@ -17,6 +17,9 @@ pub(crate) struct SourceArgs {
     /// Lay an add-on over the planet; later ones win
     #[arg(long, value_name = "SOURCE")]
     pub overlay: Vec<PathBuf>,
+    /// Use the bases that are listed with this CONTEXT [default: the scenario's, else every add-on's]
+    #[arg(long, value_name = "WORD")]
+    pub context: Option<String>,
     /// Which tile files to read [default: as Orbiter.cfg says, else both]
     #[arg(long, value_enum)]
     pub tiles: Option<Tiles>,
@@ -61,6 +64,9 @@ impl SourceArgs {
                 Elevation::Linear => Some(Interpolation::Linear),
                 Elevation::Cubic => Some(Interpolation::Cubic),
             });
+        }
+        if let Some(context) = &self.context {
+            builder = builder.context(context);
         }
         if let Some(body) = &self.body {
             builder = builder.body(body);

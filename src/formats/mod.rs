@@ -1,5 +1,6 @@
 //! Bytes to values and back, one file a format. Errors give the cause; callers add the file's name.
 
+pub(crate) mod base;
 pub(crate) mod bc;
 mod bc_encode;
 mod bytes;
@@ -12,6 +13,8 @@ mod height_grid;
 pub(crate) mod lab;
 mod layer;
 pub(crate) mod legacy;
+pub(crate) mod msh;
+pub(crate) mod records;
 pub(crate) mod rgba;
 #[cfg(feature = "cli")]
 pub(crate) mod table;

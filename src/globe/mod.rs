@@ -22,6 +22,7 @@ pub use stats::Stats;
 use self::foresight::Foresight;
 use crate::error::{Error, ErrorKind, Result};
 use crate::geo::LatLng;
+use crate::model::PlacedModel;
 use crate::object::Object;
 use crate::planet::Planet;
 use crate::render::{self, Renderer, Target, guarded};
@@ -176,6 +177,12 @@ impl Globe {
         self.renderer.set_objects(objects)
     }
 
+    /// Sets the models that are drawn from now on, beside the host's objects. Neighbours in the list
+    /// that share a model share its draw calls.
+    pub(crate) fn set_models(&mut self, models: Vec<PlacedModel>) {
+        self.renderer.set_models(models);
+    }
+
     /// Draws one of the views of the last update.
     ///
     /// The first picture with each combination of effects and target compiles its shaders.
@@ -265,6 +272,7 @@ impl Globe {
         Stats {
             triangles: self.renderer.triangles,
             terrain_draw_calls: self.renderer.terrain_draw_calls,
+            object_draw_calls: self.renderer.object_draw_calls,
             resident_bytes: streaming.resident_bytes + self.renderer.allocated_bytes(),
             ..streaming
         }

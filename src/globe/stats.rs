@@ -16,6 +16,8 @@ pub struct Stats {
     pub triangles: u64,
     /// Draw calls for terrain since the last update.
     pub terrain_draw_calls: u32,
+    /// Draw calls for objects, bases and vessels since the last update, without their shadows.
+    pub object_draw_calls: u32,
     /// Tiles and meshes that are wanted and have not arrived. At 0 the views are settled.
     pub missing: usize,
     /// A view has less detail than it asked for, because of the memory budget or the device's limits.
@@ -47,6 +49,7 @@ impl Stats {
             holes: drawings().map(|drawing| drawing.holes).sum(),
             triangles: 0,
             terrain_draw_calls: 0,
+            object_draw_calls: 0,
             missing: counts.missing,
             over_budget: counts.over_budget,
             tiles_loaded: counts.tiles_loaded,

@@ -69,6 +69,14 @@ impl PlanetBuilder {
         self
     }
 
+    /// Names the context, as a scenario's `Context` line does: of the folders of bases that a config
+    /// gives a `CONTEXT`, those of this word count. By default all of an add-on's do, and none of the
+    /// first folder's.
+    pub fn context(mut self, word: impl Into<String>) -> Self {
+        self.situation.context = Some(word.into());
+        self
+    }
+
     /// Chooses between the folders' loose files and their archives, whatever `Orbiter.cfg` says.
     pub fn files(mut self, files: TileFiles) -> Self {
         self.files = Some(files);

@@ -1,6 +1,7 @@
 //! A body and its tiles, with the questions that need no GPU.
 
 mod assembly;
+mod bases;
 mod builder;
 mod home;
 mod legacy;
@@ -35,6 +36,7 @@ struct Shared {
     stack: Stack,
     survey: Survey,
     kin: Kin,
+    on_demand: bases::OnDemand,
 }
 
 /// A body's place among the files that it was opened from.
@@ -75,7 +77,7 @@ impl Planet {
     fn assembled(body: Body, stack: Stack, kin: Kin) -> Self {
         let warnings = kin.home.choices.warnings.clone();
         let survey = Survey::new(stack.clone(), body.height_step_m, warnings);
-        Self(Arc::new(Shared { body, stack, survey, kin }))
+        Self(Arc::new(Shared { body, stack, survey, kin, on_demand: Default::default() }))
     }
 
     /// The body's name.

@@ -13,6 +13,7 @@ use super::timer::PassTimer;
 use super::variant::{Preset, Variant};
 use super::view_state::ViewState;
 use crate::error::{Error, Result};
+use crate::model::{PlacedModel, Scenery};
 use crate::object::Object;
 use crate::stream::{Budget, Bulk, DeviceRoom, ImageForm, PerPool, Pool};
 use crate::terrain::{Arrival, PatchMesh, Plan, Streamer};
@@ -87,6 +88,7 @@ pub(crate) struct Renderer {
     linked_revision: u64,
     /// Since the last update.
     pub terrain_draw_calls: u32,
+    pub object_draw_calls: u32,
     pub triangles: u64,
 }
 
@@ -115,13 +117,14 @@ impl Renderer {
             shadow_maker: None,
             timer: PassTimer::default(),
             staging: Staging::new(device),
-            scene: Scene::new(device, [view_layout.clone(), pools.layout.clone()]),
+            scene: Scene::new(device, [view_layout.clone(), pools.layout.clone()], preset),
             pools,
             present: Present::new(device),
             view_layout,
             views: Vec::new(),
             linked_revision: 0,
             terrain_draw_calls: 0,
+            object_draw_calls: 0,
             triangles: 0,
         }
     }
@@ -140,13 +143,22 @@ impl Renderer {
         self.scene.objects.set(objects)
     }
 
+    pub fn set_models(&mut self, models: Vec<PlacedModel>) {
+        self.scene.objects.models = models;
+    }
+
+    /// For the next view that is drawn.
+    pub fn set_scenery(&mut self, scenery: Scenery) {
+        self.scene.objects.scenery = scenery;
+    }
+
     pub fn upload_room(&self) -> Bulk {
         self.pools.backlog.room()
     }
 
     /// Starts a frame by putting the arrivals in their slots.
     pub fn upload(&mut self, encoder: &mut CommandEncoder, arrivals: &mut [Arrival]) -> Result<()> {
-        (self.terrain_draw_calls, self.triangles) = (0, 0);
+        (self.terrain_draw_calls, self.object_draw_calls, self.triangles) = (0, 0, 0);
         self.timer.start_frame();
         self.pools.upload(encoder, arrivals)
     }
@@ -184,7 +196,7 @@ impl Renderer {
         index: usize,
         target: &Target,
     ) -> Result<()> {
-        let variant = Variant::of(plan, &self.body, self.preset);
+        let mut variant = Variant::of(plan, &self.body, self.preset);
         self.views[index].resize(plan.view.size_px, variant.samples);
         if let Some(cascades) =
             self.views[index].follow(encoder, &mut self.staging, plan, &self.body)?
@@ -195,7 +207,9 @@ impl Renderer {
             self.make_shadow_maps(encoder, plan, index, &cascades);
         }
         let state = &mut self.views[index];
-        self.scene.objects.prepare(encoder, &mut self.staging, &plan.view, self.body.radius_m)?;
+        self.scene.objects.prepare(encoder, &mut self.staging, &plan.view, &self.body)?;
+        variant.has_object_shadows = self.scene.objects.shadows.are_cast;
+        self.object_draw_calls += self.scene.objects.draw_calls();
         let tiles = self.pools.group();
         self.scene.draw(encoder, &mut self.timer, variant, state, tiles);
         self.present.draw(

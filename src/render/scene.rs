@@ -6,7 +6,7 @@ use wgpu::{
     StoreOp, TextureFormat,
 };
 
-use super::objects::{ObjectPass, Objects};
+use super::objects::{ObjectPass, Objects, Phase};
 use super::pipeline::{
     CLEAR, DEPTH_FORMAT, Draw, HDR_FORMAT, blended, colour_attachment, depth_attachment, depth_test,
 };
@@ -15,15 +15,16 @@ use super::stars::Stars;
 use super::target::Target;
 use super::terrain::Grid;
 use super::timer::PassTimer;
-use super::variant::Variant;
+use super::variant::{Preset, Variant};
 use super::view_state::ViewState;
 use crate::view::Show;
 
 struct Pipelines {
     ground: RenderPipeline,
     stars: Option<RenderPipeline>,
-    /// Each covers the viewport: the sky and the clouds, or in a depth pass, the clearing.
-    background: Vec<RenderPipeline>,
+    /// It covers the viewport: the sky, or in a depth pass, the clearing.
+    background: Option<RenderPipeline>,
+    clouds: Option<RenderPipeline>,
 }
 
 pub(super) struct Scene {
@@ -39,14 +40,14 @@ pub(super) struct Scene {
 }
 
 impl Scene {
-    pub fn new(device: &Device, layouts: [BindGroupLayout; 2]) -> Self {
+    pub fn new(device: &Device, layouts: [BindGroupLayout; 2], preset: Preset) -> Self {
         Self {
             device: device.clone(),
             module: Module::Scene.compile(device),
             layouts,
             grid: Grid::new(device),
             stars: Stars::new(device),
-            objects: Objects::new(device),
+            objects: Objects::new(device, preset.object_shadow_map_px),
             variants: FxHashMap::default(),
             depth_only: FxHashMap::default(),
         }
@@ -91,17 +92,16 @@ impl Scene {
                 Show::Levels => "show_levels",
                 Show::Wireframe => "show_wireframe",
             };
+            let shadowed = [groups[0], groups[1], &self.objects.shadows.layout];
             Pipelines {
-                ground: Grid::pipeline(solid(entry)).build(&self.device),
+                ground: Grid::pipeline(Draw { groups: &shadowed, ..solid(entry) })
+                    .build(&self.device),
                 stars: variant.has_stars.then(|| {
                     Stars::pipeline(behind("shade_star", wgpu::BlendFactor::One))
                         .build(&self.device)
                 }),
-                background: sky
-                    .into_iter()
-                    .chain(clouds)
-                    .map(|draw| draw.build(&self.device))
-                    .collect(),
+                background: sky.map(|draw| draw.build(&self.device)),
+                clouds: clouds.map(|draw| draw.build(&self.device)),
             }
         });
         let targets = &state.targets;
@@ -126,17 +126,33 @@ impl Scene {
         });
         pass.set_bind_group(0, state.group(), &[]);
         pass.set_bind_group(1, tiles, &[]);
-        self.objects.draw(&mut pass, ObjectPass::Scene(variant), &self.module, &self.layouts);
+        pass.set_bind_group(2, &self.objects.shadows.group, &[]);
+        let mut objects = |pass: &mut wgpu::RenderPass, phases| {
+            self.objects.draw(
+                pass,
+                ObjectPass::Scene(variant),
+                phases,
+                &self.module,
+                &self.layouts,
+            );
+        };
+        objects(&mut pass, Phase::BeforeGround..=Phase::BeforeGround);
         pass.set_pipeline(&pipelines.ground);
         self.grid.draw(&mut pass, &state.instances.buffer, &state.batches);
         if let Some(stars) = &pipelines.stars {
             pass.set_pipeline(stars);
             self.stars.draw(&mut pass);
         }
-        for sky in &pipelines.background {
+        if let Some(sky) = &pipelines.background {
             pass.set_pipeline(sky);
             pass.draw(0..3, 0..1);
         }
+        objects(&mut pass, Phase::Paving..=Phase::BeforeClouds);
+        if let Some(clouds) = &pipelines.clouds {
+            pass.set_pipeline(clouds);
+            pass.draw(0..3, 0..1);
+        }
+        objects(&mut pass, Phase::Last..=Phase::Last);
     }
 
     /// Draws the geometry again into the host's depth texture. A copy would not do, because the host's
@@ -161,7 +177,8 @@ impl Scene {
             Pipelines {
                 ground: Grid::pipeline(with(CompareFunction::Greater)).build(&self.device),
                 stars: None,
-                background: vec![with(CompareFunction::Always).build(&self.device)],
+                background: Some(with(CompareFunction::Always).build(&self.device)),
+                clouds: None,
             }
         });
         let size_px = state.targets.size_px;
@@ -183,6 +200,7 @@ impl Scene {
         self.objects.draw(
             &mut pass,
             ObjectPass::Depth(format, samples),
+            ..,
             &self.module,
             &self.layouts,
         );

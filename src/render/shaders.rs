@@ -1,11 +1,13 @@
 //! Assembles each shader module from its files, behind the constants that it shares with Rust.
 
 use crate::formats::elv;
+use crate::model::{DUSK_DEG, PAVING_CLEARANCE_M, style};
 use crate::stream::{Pool, TileImage};
 use crate::terrain::{NO_SLOT, PatchMesh, SHADOWS_FADE_DEG};
 
 use super::air::SKY_VIEW_PX;
 use super::frame::{LATTICE_UNIT_M, RIPPLE_PERIOD_S};
+use super::objects::{CASTER_DEPTH, MOST_CASTER_MAPS};
 use super::pools::IMAGE_POOLS;
 use super::shadows::{CASCADE_USED, MOST_CASCADES};
 
@@ -19,6 +21,7 @@ pub(super) enum Module {
     Glare,
     Present,
     Mips,
+    Casters,
 }
 
 impl Module {
@@ -44,14 +47,18 @@ impl Module {
                 "lighting",
                 "water",
                 "night",
+                "object_shadows",
                 "terrain",
+                "placement",
                 "objects",
+                "lamps",
                 "stars",
                 "sky",
                 "diagnostics"
             ),
             Self::Glare => files!("colour", "screen", "glare"),
             Self::Present => files!("colour", "screen", "present"),
+            Self::Casters => files!("placement", "casters"),
             Self::Mips => files!("mips"),
         }
     }
@@ -67,6 +74,12 @@ impl Module {
             ("MESH_CELLS", PatchMesh::CELLS as u32),
             ("MESH_SIDE", PatchMesh::SIDE as u32),
             ("MOST_CASCADES", MOST_CASCADES as u32),
+            ("MOST_CASTER_MAPS", MOST_CASTER_MAPS as u32),
+            ("STYLE_NO_SHADOW", style::NO_SHADOW.into()),
+            ("STYLE_ALPHA_ONLY", style::ALPHA_ONLY.into()),
+            ("STYLE_ADDITIVE", style::ADDITIVE.into()),
+            ("STYLE_CUT_OUT", style::CUT_OUT.into()),
+            ("STYLE_BIAS_UNIT", style::BIAS_UNIT.into()),
             ("COPY_ROW_WORDS", wgpu::COPY_BYTES_PER_ROW_ALIGNMENT / 4),
         ];
         let floats = [
@@ -76,6 +89,9 @@ impl Module {
             ("RIPPLE_PERIOD", RIPPLE_PERIOD_S as f32),
             ("SKY_VIEW_COLUMNS", SKY_VIEW_PX[0] as f32),
             ("SKY_VIEW_ROWS", SKY_VIEW_PX[1] as f32),
+            ("CASTER_DEPTH", CASTER_DEPTH),
+            ("PAVING_CLEARANCE", PAVING_CLEARANCE_M),
+            ("BASE_DUSK_SIN", DUSK_DEG.to_radians().sin() as f32),
             ("CASCADE_USED", CASCADE_USED as f32),
             ("SHADOWS_FADE_SIN", SHADOWS_FADE_DEG[0].to_radians().sin() as f32),
             ("SHADOWS_END_SIN", SHADOWS_FADE_DEG[1].to_radians().sin() as f32),
@@ -104,7 +120,8 @@ mod tests {
 
     #[test]
     fn every_module_is_valid_without_optional_capabilities() {
-        for module in [Module::Scene, Module::Glare, Module::Present, Module::Mips] {
+        for module in [Module::Scene, Module::Glare, Module::Present, Module::Mips, Module::Casters]
+        {
             let source = module.source();
             let parsed = wgsl::parse_str(&source)
                 .unwrap_or_else(|error| panic!("{}", error.emit_to_string(&source)));

@@ -9,6 +9,7 @@ use crate::world::Body;
 pub(super) struct Preset {
     pub samples: u32,
     pub shadow_map_px: u32,
+    pub object_shadow_map_px: u32,
     /// The most samples that filtering takes of an oblique tile.
     pub anisotropy: u16,
     ground_air_steps: u32,
@@ -25,6 +26,7 @@ impl Preset {
         Self {
             samples: choose([1, 4, 4]),
             shadow_map_px: choose([256, 512, 768]),
+            object_shadow_map_px: choose([1024, 1536, 2048]),
             anisotropy: choose(if is_software { [2, 4, 8] } else { [4, 16, 16] }) as u16,
             ground_air_steps: choose([3, 4, 10]),
             limb_air_steps: choose([12, 20, 32]),
@@ -42,6 +44,8 @@ pub(super) struct Variant {
     pub has_air: bool,
     pub has_clouds: bool,
     pub has_stars: bool,
+    /// Known only once the view's objects have been prepared.
+    pub has_object_shadows: bool,
     preset: Preset,
     switches: [(&'static str, bool); 6],
 }
@@ -58,6 +62,7 @@ impl Variant {
             has_air: has(Effect::Atmosphere) && body.air.is_some(),
             has_clouds: clouds.is_some(),
             has_stars: has(Effect::Stars),
+            has_object_shadows: false,
             preset,
             switches: [
                 ("CLOUD_SHADOWS", has(Effect::CloudShadows) && casts_shade),
@@ -80,7 +85,10 @@ impl Variant {
             ("CLOUD_OCTAVES", preset.cloud_octaves),
             ("OBLIQUE_TAPS", if preset.filters_in_shader { preset.anisotropy.into() } else { 1 }),
         ];
-        let switches = self.switches.into_iter().chain([("ATMOSPHERE", self.has_air)]);
+        let switches = self
+            .switches
+            .into_iter()
+            .chain([("ATMOSPHERE", self.has_air), ("OBJECT_SHADOWS", self.has_object_shadows)]);
         switches
             .map(|(name, is_on)| (name, u32::from(is_on)))
             .chain(counts)

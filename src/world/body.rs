@@ -46,6 +46,8 @@ pub(crate) struct Body {
     pub is_mesh: bool,
     /// A factor on its night lights.
     pub lights_gain: f32,
+    /// The part of the sunlight that the shadow of a building or a vessel takes.
+    pub object_shadow_darkness: f32,
     /// The inner and the outer radius of its rings.
     pub rings_m: Option<[f64; 2]>,
     /// 0 if it is not given.
@@ -109,6 +111,7 @@ impl Body {
                 && settings.has_ripples != Some(false),
             is_mesh: false,
             lights_gain: settings.lights_gain.unwrap_or(1.0),
+            object_shadow_darkness: object_shadow_darkness(keys, settings),
             rings_m: ring_radii(keys).map(|radii| radii.map(|radius| radius * radius_m)),
             mass_kg: keys.mass_kg(),
             has_known_orbit: orbit.is_some(),
@@ -175,6 +178,14 @@ fn ring_radii(keys: &Keys) -> Option<[f64; 2]> {
     let inner = keys.number_in("RingMinRadius", 0.0..=WIDEST)?;
     let outer = keys.number_in("RingMaxRadius", inner..=WIDEST)?;
     (outer > inner).then_some([inner, outer])
+}
+
+/// `ShadowDepth` is the opacity of black over sRGB colours.
+fn object_shadow_darkness(keys: &Keys, settings: &Settings) -> f32 {
+    const SRGB_POWER: f64 = 2.2;
+    let depth = keys.number_in("ShadowDepth", 0.0..=1.0).unwrap_or(1.0);
+    let is_on = settings.has_object_shadows != Some(false);
+    if is_on { (1.0 - (1.0 - depth).powf(SRGB_POWER)) as f32 } else { 0.0 }
 }
 
 impl CloudLayer {

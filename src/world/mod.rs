@@ -1,6 +1,7 @@
 //! What an installation's files say: its bodies, and where they and their Sun stand at a time.
 
 mod air;
+mod bases;
 mod body;
 mod installation;
 mod keys;
@@ -12,6 +13,7 @@ mod system;
 mod time;
 
 pub(crate) use air::Air;
+pub(crate) use bases::{Base, BaseSearch};
 pub(crate) use body::{Body, CloudLayer, Setting};
 pub(crate) use installation::{Installation, Root, Shelf};
 pub(crate) use keys::{ConfigFile, Keys};

@@ -17,6 +17,7 @@ const MAX_DEPTH: usize = 8;
 pub(crate) struct Situation {
     /// The name of the system's config file.
     pub system: String,
+    /// Empty for a scenario that names none. With None, an add-on's bases count in any context.
     pub context: Option<String>,
     pub start: Time,
 }

@@ -1,71 +1,50 @@
-//! Drawing objects: one instanced call for each pair of mesh and image that is in sight.
+//! Drawing the host's objects, models and lamps: one instanced call for each pair of mesh and image that
+//! is in sight.
 
+mod cascades;
+mod draws;
+mod lamps;
+mod passes;
+mod shadows;
 mod uploads;
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use bytemuck::{Pod, Zeroable};
-use glam::{DMat4, Quat, Vec4};
+use glam::{DQuat, DVec3, Vec3, Vec4};
 use rustc_hash::FxHashMap;
-use wgpu::{
-    BindGroupLayout, BufferUsages, CommandEncoder, CompareFunction, Device, RenderPass,
-    RenderPipeline, TextureFormat, VertexBufferLayout, VertexStepMode,
-};
+use wgpu::{BufferUsages, CommandEncoder, Device, RenderPipeline};
 
-use self::uploads::{GpuMesh, Uploads};
-use super::pipeline::{DEPTH_FORMAT, Draw, HDR_FORMAT, depth_test};
+pub(super) use self::cascades::MOST_CASTER_MAPS;
+use self::draws::{Call, Placement, append};
+use self::lamps::Spot;
+use self::passes::Way;
+pub(super) use self::passes::{ObjectPass, Phase};
+pub(super) use self::shadows::CASTER_DEPTH;
+use self::shadows::ObjectShadows;
+use self::uploads::Uploads;
 use super::staging::{GrowingBuffer, Staging};
-use super::variant::Variant;
 use crate::error::Result;
-use crate::object::{Object, Vertex};
-use crate::view::{Show, View};
-
-/// Mirrors `Placement` in `objects.wgsl`, which explains the fields.
-#[repr(C)]
-#[derive(Clone, Copy, Pod, Zeroable)]
-struct Placement {
-    origin: Vec4,
-    orientation: Quat,
-    paint: Vec4,
-}
-
-const BUFFERS: [VertexBufferLayout; 2] = [
-    VertexBufferLayout {
-        array_stride: size_of::<Vertex>() as u64,
-        step_mode: VertexStepMode::Vertex,
-        attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x2],
-    },
-    VertexBufferLayout {
-        array_stride: size_of::<Placement>() as u64,
-        step_mode: VertexStepMode::Instance,
-        attributes: &wgpu::vertex_attr_array![3 => Float32x4, 4 => Float32x4, 5 => Float32x4],
-    },
-];
-
-/// The pass that a pipeline is for.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum ObjectPass {
-    Scene(Variant),
-    /// The host's depth texture, by its format and sample count.
-    Depth(TextureFormat, u32),
-}
-
-struct Batch {
-    mesh: GpuMesh,
-    image: wgpu::BindGroup,
-    placements: Range<u32>,
-}
+use crate::model::{Cover, PlacedModel, Scenery};
+use crate::object::Object;
+use crate::view::{Effect, View};
+use crate::world::Body;
 
 pub(super) struct Objects {
     device: Device,
-    /// Those that share a mesh and an image are together.
+    /// The host's. Those that share a mesh and an image are together.
     list: Vec<Object>,
+    pub models: Vec<PlacedModel>,
+    /// This and the rest are of the view that is being drawn. Copies run in order, so all views can
+    /// share the buffers.
+    pub scenery: Scenery,
+    pub shadows: ObjectShadows,
     uploads: Uploads,
-    /// Of the view that is being drawn. Copies run in order, so all views can share it.
     placements: GrowingBuffer,
-    batches: Vec<Batch>,
-    pipelines: FxHashMap<ObjectPass, RenderPipeline>,
+    spots: GrowingBuffer,
+    spot_count: u32,
+    /// In the order of drawing.
+    calls: Vec<Call<(Phase, Way)>>,
+    pipelines: FxHashMap<(ObjectPass, Way), RenderPipeline>,
 }
 
 fn batch_key(object: &Object) -> (usize, Option<usize>) {
@@ -73,22 +52,35 @@ fn batch_key(object: &Object) -> (usize, Option<usize>) {
     (Arc::as_ptr(&object.mesh.0).addr(), image)
 }
 
-/// Whether any of the ball around the object is within the four sides of the view.
-fn is_in_sight(object: &Object, view: &View, clip_from_relative: &DMat4) -> bool {
-    let origin = object.position - view.camera.position;
-    let [x, y, w] = [0, 1, 3].map(|row| clip_from_relative.row(row).truncate());
-    let reach_m = f64::from(object.mesh.0.reach_m);
-    [w + x, w - x, w + y, w - y].iter().all(|side| side.normalize().dot(origin) >= -reach_m)
+/// The inward normals of the four sides of a view.
+struct Frustum([DVec3; 4]);
+
+impl Frustum {
+    fn of(view: &View) -> Self {
+        let clip_from_relative = view.camera.clip_from_relative(view.size_px);
+        let [x, y, w] = [0, 1, 3].map(|row| clip_from_relative.row(row).truncate());
+        Self([w + x, w - x, w + y, w - y].map(DVec3::normalize))
+    }
+
+    /// Whether any of a ball is inside. Its centre is relative to the eye.
+    fn sees(&self, centre: DVec3, radius_m: f64) -> bool {
+        self.0.iter().all(|side| side.dot(centre) >= -radius_m)
+    }
 }
 
 impl Objects {
-    pub fn new(device: &Device) -> Self {
+    pub fn new(device: &Device, shadow_map_px: u32) -> Self {
         Self {
             device: device.clone(),
             list: Vec::new(),
+            models: Vec::new(),
+            scenery: Scenery::default(),
+            shadows: ObjectShadows::new(device, shadow_map_px),
             uploads: Uploads::new(device),
             placements: GrowingBuffer::new(device, "terrella.objects", BufferUsages::VERTEX),
-            batches: Vec::new(),
+            spots: GrowingBuffer::new(device, "terrella.lamps", BufferUsages::VERTEX),
+            spot_count: 0,
+            calls: Vec::new(),
             pipelines: FxHashMap::default(),
         }
     }
@@ -110,87 +102,112 @@ impl Objects {
         Ok(())
     }
 
-    /// Records the copies for the objects that a view sees.
+    /// Records the copies and the shadow maps for what a view sees.
     pub fn prepare(
         &mut self,
         encoder: &mut CommandEncoder,
         staging: &mut Staging,
         view: &View,
-        radius_m: f64,
+        body: &Body,
     ) -> Result<()> {
-        let clip_from_relative = view.camera.clip_from_relative(view.size_px);
-        let place = |object: &Object| Placement {
-            origin: (object.position - view.camera.position)
-                .extend(object.position.length() - radius_m)
-                .as_vec4(),
-            orientation: object.orientation.normalize().as_quat(),
-            paint: glam::Vec3::from(object.colour).extend(object.emission),
+        self.uploads.forget_dropped();
+        let Scenery { models: scenery, lamps } = std::mem::take(&mut self.scenery);
+        self.gather(encoder, staging, &scenery, view, body)?;
+        let eye = view.camera.position;
+        let spots: Vec<_> = lamps.iter().map(|lamp| Spot::new(lamp, eye, body.radius_m)).collect();
+        self.spot_count = spots.len() as u32;
+        self.spots.reserve(&self.device, size_of_val(&spots[..]));
+        staging.write(encoder, &self.spots.buffer, 0, &spots)?;
+        let has_shadows = view.has(Effect::Shadows) && body.object_shadow_darkness > 0.0;
+        let models = scenery.iter().chain(&self.models);
+        let casters: Vec<_> = models.filter(|placed| has_shadows && placed.casts_shadow).collect();
+        self.shadows.prepare(encoder, staging, &mut self.uploads, &casters, view, body)
+    }
+
+    fn gather(
+        &mut self,
+        encoder: &mut CommandEncoder,
+        staging: &mut Staging,
+        scenery: &[PlacedModel],
+        view: &View,
+        body: &Body,
+    ) -> Result<()> {
+        const UNPAINTED: Vec4 = Vec4::new(1.0, 1.0, 1.0, 0.0);
+        let (eye, frustum) = (view.camera.position, Frustum::of(view));
+        let place = |position: DVec3, orientation: DQuat, reach_m, scale: f64, paint| {
+            frustum.sees(position - eye, reach_m).then(|| Placement {
+                origin: (position - eye).extend(position.length() - body.radius_m).as_vec4(),
+                orientation: orientation.normalize().as_quat(),
+                paint,
+                scale: Vec4::splat(scale as f32),
+            })
         };
         let mut placements = Vec::new();
-        self.batches.clear();
+        self.calls.clear();
         for alike in self.list.chunk_by(|a, b| batch_key(a) == batch_key(b)) {
-            let first = placements.len();
-            let seen = alike.iter().filter(|object| is_in_sight(object, view, &clip_from_relative));
-            placements.extend(seen.map(place));
-            if placements.len() > first {
-                self.batches.push(Batch {
-                    mesh: self.uploads.mesh(encoder, &alike[0].mesh)?,
-                    image: self.uploads.image(encoder, alike[0].image.as_ref())?,
-                    placements: first as u32..placements.len() as u32,
-                });
+            let Object { mesh, image, .. } = &alike[0];
+            let seen = alike.iter().filter_map(|object| {
+                let paint = Vec3::from(object.colour).extend(object.emission);
+                place(object.position, object.orientation, mesh.0.reach_m.into(), 1.0, paint)
+            });
+            let Some(placements) = append(&mut placements, seen) else { continue };
+            self.calls.push(Call {
+                way: (Phase::BeforeGround, Way::Solid),
+                mesh: self.uploads.mesh(encoder, mesh)?,
+                images: self.uploads.image(encoder, image.as_ref())?,
+                triangles: 0..mesh.0.corners.len() as u32,
+                placements,
+            });
+        }
+        let is_over_clouds = |position: DVec3| {
+            body.clouds.is_some_and(|layer| position.length() > body.radius_m + layer.altitude_m)
+        };
+        let is_alike = |a: &PlacedModel, b: &PlacedModel| Arc::ptr_eq(&a.model.0, &b.model.0);
+        for alike in scenery.chunk_by(is_alike).chain(self.models.chunk_by(is_alike)) {
+            let PlacedModel { model, position, .. } = &alike[0];
+            let seen = alike.iter().filter_map(|one| {
+                place(one.position, one.orientation, one.reach_m(), one.scale, UNPAINTED)
+            });
+            let Some(placements) = append(&mut placements, seen) else { continue };
+            let is_behind_clouds = is_over_clouds(*position) != is_over_clouds(eye);
+            let clear_phase = if is_behind_clouds { Phase::BeforeClouds } else { Phase::Last };
+            let mesh = self.uploads.model(encoder, model)?;
+            for part in &model.0.parts {
+                let ways: &[_] = match (part.is_paving, part.cover == Cover::Clear) {
+                    (true, false) => &[(Phase::Paving, Way::Paving)],
+                    (true, true) => &[(Phase::Paving, Way::ClearPaving)],
+                    (false, false) => &[(Phase::BeforeGround, Way::Solid)],
+                    (false, true) => {
+                        &[(Phase::BeforeGround, Way::Solid), (clear_phase, Way::Clear)]
+                    }
+                };
+                let images = self.uploads.texture(encoder, part.texture.as_ref())?;
+                self.calls.extend(ways.iter().map(|&way| Call {
+                    way,
+                    mesh: mesh.clone(),
+                    images: images.clone(),
+                    triangles: part.triangles.clone(),
+                    placements: placements.clone(),
+                }));
             }
         }
+        self.put_in_order();
         self.placements.reserve(&self.device, size_of_val(&placements[..]));
         staging.write(encoder, &self.placements.buffer, 0, &placements)
     }
 
-    /// Draws what was last prepared, in a pass that has the scene's `groups` bound.
-    pub fn draw(
-        &mut self,
-        pass: &mut RenderPass,
-        kind: ObjectPass,
-        module: &wgpu::ShaderModule,
-        groups: &[BindGroupLayout],
-    ) {
-        if self.batches.is_empty() {
-            return;
-        }
-        pass.set_pipeline(self.pipelines.entry(kind).or_insert_with(|| {
-            let groups: Vec<_> = groups.iter().chain([&self.uploads.image_layout]).collect();
-            pipeline(&self.device, kind, Draw::screen("terrella.objects", module, &groups))
-        }));
-        pass.set_vertex_buffer(1, self.placements.buffer.slice(..));
-        for Batch { mesh, image, placements } in &self.batches {
-            pass.set_bind_group(groups.len() as u32, image, &[]);
-            mesh.draw(pass, placements.clone());
-        }
-    }
-}
-
-fn pipeline(device: &Device, kind: ObjectPass, base: Draw) -> RenderPipeline {
-    let base = Draw {
-        vertex: "place_object",
-        buffers: &BUFFERS,
-        primitive: wgpu::PrimitiveState { cull_mode: Some(wgpu::Face::Back), ..Default::default() },
-        ..base
-    };
-    let nearer = |format| depth_test(format, CompareFunction::Greater, true);
-    match kind {
-        ObjectPass::Scene(variant) => {
-            let entry =
-                if variant.show == Show::Lit { "shade_object" } else { "show_object_albedo" };
-            Draw {
-                constants: &variant.constants(),
-                fragment: Some((entry, HDR_FORMAT.into())),
-                depth: nearer(DEPTH_FORMAT),
-                samples: variant.samples,
-                ..base
+    /// Solids come first, to spare the ground behind them, unless there is paving for them to cover.
+    fn put_in_order(&mut self) {
+        if self.calls.iter().any(|call| call.way.0 == Phase::Paving) {
+            for call in self.calls.iter_mut().filter(|call| call.way.1 == Way::Solid) {
+                call.way.0 = Phase::OnPaving;
             }
-            .build(device)
         }
-        ObjectPass::Depth(format, samples) => {
-            Draw { cutter: Some("cut_object_holes"), depth: nearer(format), samples, ..base }
-                .build(device)
-        }
+        self.calls.sort_by_key(|call| call.way.0);
+    }
+
+    /// Of the view that was last prepared.
+    pub fn draw_calls(&self) -> u32 {
+        self.calls.len() as u32 + u32::from(self.spot_count > 0)
     }
 }

@@ -1,0 +1,54 @@
+//! Drawing lamps: one instanced call for them all.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{DVec3, Vec4};
+use wgpu::{BlendComponent, BlendFactor, BlendOperation, VertexBufferLayout};
+
+use crate::model::Lamp;
+use crate::render::pipeline::{Draw, blended};
+
+/// Mirrors the arguments of `place_lamp` in `lamps.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub(super) struct Spot {
+    /// Relative to the eye, and the radius.
+    ball: Vec4,
+    colour_and_altitude: Vec4,
+}
+
+impl Spot {
+    pub fn new(lamp: &Lamp, eye: DVec3, radius_m: f64) -> Self {
+        Self {
+            ball: (lamp.position - eye).as_vec3().extend(lamp.radius_m),
+            colour_and_altitude: lamp.colour.extend((lamp.position.length() - radius_m) as f32),
+        }
+    }
+
+    pub fn pipeline(base: Draw) -> Draw {
+        const BUFFERS: [VertexBufferLayout; 1] = [VertexBufferLayout {
+            array_stride: size_of::<Spot>() as u64,
+            step_mode: wgpu::VertexStepMode::Instance,
+            attributes: &wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x4],
+        }];
+        // The scene's alpha is the part of its light that is not from lamps.
+        let alpha = BlendComponent {
+            src_factor: BlendFactor::Zero,
+            dst_factor: BlendFactor::OneMinusSrcAlpha,
+            operation: BlendOperation::Add,
+        };
+        let added = blended(BlendFactor::One);
+        let target = wgpu::ColorTargetState {
+            blend: added.blend.map(|blend| wgpu::BlendState { alpha, ..blend }),
+            write_mask: wgpu::ColorWrites::ALL,
+            ..added
+        };
+        let topology = wgpu::PrimitiveTopology::TriangleStrip;
+        Draw {
+            vertex: "place_lamp",
+            buffers: &BUFFERS,
+            primitive: wgpu::PrimitiveState { topology, ..Default::default() },
+            fragment: Some(("shade_lamp", target)),
+            ..base
+        }
+    }
+}
