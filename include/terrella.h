@@ -58,7 +58,7 @@
 // The stars.
 #define TERRELLA_EFFECT_STARS (1 << 7)
 
-// Place names. They are not drawn yet.
+// All names, markers and grids. `terrella_globe_switch_labels` chooses among them.
 #define TERRELLA_EFFECT_LABELS (1 << 8)
 
 // Surface bases. They are not drawn yet.
@@ -240,6 +240,19 @@ typedef struct {
     uint64_t resident_bytes;
 } terrella_stats;
 
+// A type of label: a line of the legend, a marker file, a grid and so on.
+typedef struct {
+    uint32_t struct_size;
+    // 1 if it is drawn.
+    uint32_t is_on;
+    // sRGB red, green and blue.
+    uint8_t colour[3];
+    // Such as "places", "markers" or "grids".
+    char group[32];
+    // In UTF-8, such as "Crater" or "celestial-grid".
+    char name[512];
+} terrella_label_type;
+
 // What to open. All zeros is the built-in Earth.
 typedef struct {
     uint32_t struct_size;
@@ -318,6 +331,24 @@ terrella_status terrella_globe_height(terrella_globe *globe,
 
 // The counters as they stand.
 terrella_status terrella_globe_stats(terrella_globe *globe, terrella_stats *stats);
+
+// How many types of label the planet has. This and the next two block while its files are first read.
+terrella_status terrella_globe_label_type_count(terrella_globe *globe,
+                                                size_t *count);
+
+// One of them, counting from 0.
+terrella_status terrella_globe_label_type(terrella_globe *globe,
+                                          size_t index,
+                                          terrella_label_type *label_type);
+
+// Switches a type by its name, a group, or "all", in any letter case. `is_on` is 0 for off.
+terrella_status terrella_globe_switch_labels(terrella_globe *globe,
+                                             const char *name,
+                                             uint32_t is_on);
+
+// Sets the display's pixels to a point, from 0.1 to 8, and with it the size of labels. It starts at 1.
+terrella_status terrella_globe_set_scale_factor(terrella_globe *globe,
+                                                double scale_factor);
 
 // Copies a mesh.
 //

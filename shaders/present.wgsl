@@ -12,6 +12,7 @@ struct Present {
     origin: vec2u,
     // 0 for the metered one.
     exposure: f32,
+    has_labels: u32,
 }
 
 @group(0) @binding(0) var<uniform> present: Present;
@@ -19,6 +20,7 @@ struct Present {
 @group(0) @binding(2) var glare: texture_2d<f32>;
 @group(0) @binding(3) var smooth_sampler: sampler;
 @group(0) @binding(4) var<uniform> metered_exposure: f32;
+@group(0) @binding(5) var labels: texture_2d<f32>;
 
 const GLARE_STRENGTH = 0.025;
 
@@ -55,10 +57,14 @@ fn show_scene(point: ScreenPoint) -> @location(0) vec4f {
     let is_metered = present.exposure == 0.0;
     let lamp_exposure = select(present.exposure, 1.0, is_metered);
     let exposed = stored.rgb * mix(lamp_exposure, select(present.exposure, metered_exposure, is_metered), stored.a);
+    var label = vec4f(0.0);
+    if present.has_labels != 0u {
+        label = textureLoad(labels, pixel, 0);
+    }
     if TARGET_IS_HDR {
-        return vec4f(exposed, 1.0);
+        return vec4f(mix(exposed, linear_from_srgb(label.rgb / max(label.a, 1e-3)), label.a), 1.0);
     }
     let halo = GLARE_STRENGTH * lamp_exposure * textureSampleLevel(glare, smooth_sampler, screen_uv(point), 0.0).rgb;
-    let encoded = dithered(srgb_from_linear(tone_curve(exposed + halo)), pixel);
+    let encoded = dithered(srgb_from_linear(tone_curve(exposed + halo)), pixel) * (1.0 - label.a) + label.rgb;
     return vec4f(select(encoded, linear_from_srgb(encoded), TARGET_IS_SRGB), 1.0);
 }

@@ -46,6 +46,7 @@
 //! | Open a planet, its add-ons, or your own tiles | [`Planet`], [`PlanetBuilder`], [`TileSource`] |
 //! | Draw with your device | [`Globe`], [`View`], [`Target`] |
 //! | Draw into main memory | [`Offscreen`] |
+//! | Switch labels by type, and find those that are drawn | [`Globe::switch_labels`], [`Globe::drawn_labels`] |
 //! | Have your meshes lit and drawn with the planet | [`Object`] |
 //! | Draw your own geometry against its depth | [`Target::with_depth`], [`Camera::clip_from_relative`] |
 //! | Get heights, normals, rays and meshes with no GPU | [`Planet`], which blocks, or [`Ground`], which streams |
@@ -79,6 +80,8 @@ mod formats;
 mod geo;
 mod globe;
 mod ground;
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the program searches"))]
+mod labels;
 mod model;
 mod object;
 mod planet;
@@ -108,6 +111,7 @@ pub use formats::{Interpolation, Layer};
 pub use geo::{Bounds, Camera, LatLng, Lens, Pose, TileId};
 pub use globe::{Globe, Offscreen, Options, Picture, Stats};
 pub use ground::Ground;
+pub use labels::{DrawnLabel, LabelType};
 pub use object::{Image, Mesh, Object, Vertex};
 pub use planet::{Planet, PlanetBuilder};
 pub use render::Target;

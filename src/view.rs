@@ -30,9 +30,14 @@ pub struct View {
     pub effects: Effects,
     /// The lit planet, or a diagnostic picture.
     pub show: Show,
+    /// The target's pixels to a point, as a display's scale factor is. It sets the size of labels. 1 by
+    /// default, and at most 8.
+    pub scale_factor: f64,
 }
 
 impl View {
+    pub(crate) const SCALE_FACTORS: std::ops::RangeInclusive<f64> = 0.1..=8.0;
+
     /// A view with the default time and settings.
     pub fn new(camera: Camera, size_px: [u32; 2]) -> Self {
         Self {
@@ -44,6 +49,7 @@ impl View {
             exposure_ev: None,
             effects: Effects::ALL,
             show: Show::Lit,
+            scale_factor: 1.0,
         }
     }
 
@@ -60,6 +66,13 @@ impl View {
         self.sun.map_or_else(|| body.sun_direction(self.time), LatLng::up)
     }
 
+    pub(crate) fn check_scale_factor(factor: f64) -> Result<()> {
+        let (least, most) = Self::SCALE_FACTORS.into_inner();
+        let fault =
+            || Error::invalid(format_args!("the scale factor must be from {least} to {most}"));
+        Self::SCALE_FACTORS.contains(&factor).then_some(()).ok_or_else(fault)
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
         const MAX_EXPOSURE_EV: f64 = 30.0;
         self.camera.check()?;
@@ -68,6 +81,7 @@ impl View {
         if !(self.pixel_error > 0.0 && self.pixel_error.is_finite()) {
             return Err(Error::invalid("the pixel error must be a positive number"));
         }
+        Self::check_scale_factor(self.scale_factor)?;
         if !self.exposure_ev.is_none_or(|stops| stops.abs() <= MAX_EXPOSURE_EV) {
             return Err(Error::invalid(format_args!(
                 "the exposure must be within {MAX_EXPOSURE_EV} stops of 0"
@@ -112,7 +126,7 @@ pub enum Effect {
     Detail,
     /// The stars.
     Stars,
-    /// Place names. They are not drawn yet.
+    /// All names, markers and grids. [`Globe::switch_labels`](crate::Globe::switch_labels) chooses among them.
     Labels,
     /// Surface bases. They are not drawn yet.
     Bases,

@@ -87,7 +87,10 @@ impl Stored {
 
     pub fn labels(&self, tile: TileId) -> Result<Vec<lab::Label>> {
         Ok(self
-            .load(Layer::Label, tile, |file| lab::parse(&file).into_iter().collect())?
+            .load(Layer::Label, tile, |file| {
+                let labels = lab::parse(&file);
+                labels.faults.into_iter().next().map_or(Ok(labels.items), Err)
+            })?
             .unwrap_or_default())
     }
 

@@ -13,7 +13,7 @@ use super::planet::{terrella_hit, terrella_planet};
 use super::status::{attempt, terrella_status};
 use super::view::{read_view, terrella_view};
 use super::window::{Window, terrella_window};
-use crate::{Error, LatLng, Offscreen, Options, Quality, Result};
+use crate::{Error, LatLng, Offscreen, Options, Quality, Result, View};
 
 /// No multisampling, and the fewest samples of everything.
 pub const TERRELLA_QUALITY_LOW: u32 = 1;
@@ -24,8 +24,25 @@ pub const TERRELLA_QUALITY_HIGH: u32 = 3;
 
 /// A planet on a graphics device, with its loader threads. One thread at a time may use it.
 pub struct terrella_globe {
-    offscreen: Offscreen,
+    pub(super) offscreen: Offscreen,
     window: Option<Window>,
+    pub(super) scale_factor: f64,
+}
+
+impl terrella_globe {
+    /// The globe, and a view at its scale factor.
+    ///
+    /// # Safety
+    /// `view` keeps the header's rules.
+    unsafe fn with_view(
+        globe: Option<&mut Self>,
+        view: *const terrella_view,
+    ) -> Result<(&mut Self, View)> {
+        let globe = required(globe, "globe")?;
+        // SAFETY: the caller's promise.
+        let view = View { scale_factor: globe.scale_factor, ..unsafe { read_view(view) }? };
+        Ok((globe, view))
+    }
 }
 
 /// The settings that are fixed for the life of a globe.
@@ -114,7 +131,7 @@ pub unsafe extern "C" fn terrella_globe_create(
             // SAFETY: the host keeps the callback and its data valid for as long as the globe.
             offscreen.globe().set_waker(move || unsafe { wake(user_data.get()) });
         }
-        Ok(terrella_globe { offscreen, window })
+        Ok(terrella_globe { offscreen, window, scale_factor: 1.0 })
     })
 }
 
@@ -132,10 +149,11 @@ pub unsafe extern "C" fn terrella_globe_present(
     view: *const terrella_view,
 ) -> terrella_status {
     attempt(|| {
-        let terrella_globe { offscreen, window } = required(globe, "globe")?;
-        let window = window.as_mut().ok_or_else(|| Error::invalid("the globe has no window"))?;
         // SAFETY: the header's rules.
-        window.present(offscreen.globe(), &unsafe { read_view(view) }?)
+        let (terrella_globe { offscreen, window, .. }, view) =
+            unsafe { terrella_globe::with_view(globe, view) }?;
+        let window = window.as_mut().ok_or_else(|| Error::invalid("the globe has no window"))?;
+        window.present(offscreen.globe(), &view)
     })
 }
 
@@ -155,7 +173,7 @@ pub unsafe extern "C" fn terrella_globe_render(
 ) -> terrella_status {
     // SAFETY: the header's rules, and the picture is known to fit before it is written.
     attempt(|| unsafe {
-        let (globe, view) = (required(globe, "globe")?, read_view(view)?);
+        let (globe, view) = terrella_globe::with_view(globe, view)?;
         let [width, height] = view.size_px;
         if u64::from(width) * u64::from(height) > pixel_count as u64 {
             return Err(Error::invalid(format_args!(
@@ -181,7 +199,8 @@ pub unsafe extern "C" fn terrella_globe_settle(
         }
         let timeout = Duration::try_from_secs_f64(timeout_s).unwrap_or(Duration::MAX);
         // SAFETY: the header's rules.
-        required(globe, "globe")?.offscreen.globe().settle(&[unsafe { read_view(view) }?], timeout)
+        let (globe, view) = unsafe { terrella_globe::with_view(globe, view) }?;
+        globe.offscreen.globe().settle(&[view], timeout)
     })
 }
 
@@ -228,9 +247,9 @@ pub unsafe extern "C" fn terrella_globe_pick(
 ) -> terrella_status {
     // SAFETY: the header's rules.
     attempt(|| unsafe {
-        let (globe, view) = (required(globe, "globe")?.offscreen.globe(), read_view(view)?);
+        let (globe, view) = terrella_globe::with_view(globe, view)?;
         write_struct(hit, "hit", |size| {
-            Ok(terrella_hit::new(size, globe.pick(&view, [x_px, y_px])?))
+            Ok(terrella_hit::new(size, globe.offscreen.globe().pick(&view, [x_px, y_px])?))
         })
     })
 }
@@ -259,7 +278,7 @@ pub unsafe extern "C" fn terrella_globe_stats(
     stats: *mut terrella_stats,
 ) -> terrella_status {
     attempt(|| {
-        let terrella_globe { offscreen, window } = required(globe, "globe")?;
+        let terrella_globe { offscreen, window, .. } = required(globe, "globe")?;
         let is_behind = window.as_ref().is_some_and(|window| window.is_behind);
         let (now, needs_update) = (offscreen.globe().stats(), offscreen.globe().needs_update());
         let fill = |struct_size| {

@@ -8,6 +8,7 @@
 
 mod arguments;
 mod globe;
+mod labels;
 mod objects;
 mod planet;
 mod status;

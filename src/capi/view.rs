@@ -25,7 +25,7 @@ pub const TERRELLA_EFFECT_LIGHTS: u32 = 1 << 5;
 pub const TERRELLA_EFFECT_DETAIL: u32 = 1 << 6;
 /// The stars.
 pub const TERRELLA_EFFECT_STARS: u32 = 1 << 7;
-/// Place names. They are not drawn yet.
+/// All names, markers and grids. `terrella_globe_switch_labels` chooses among them.
 pub const TERRELLA_EFFECT_LABELS: u32 = 1 << 8;
 /// Surface bases. They are not drawn yet.
 pub const TERRELLA_EFFECT_BASES: u32 = 1 << 9;

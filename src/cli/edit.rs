@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::bake::{BaseArgs, report};
 use super::output;
+use super::place::Named;
 use super::source::SourceArgs;
 use crate::bake::edit::{Brush, Session, Tool};
 use crate::bake::parse_positive;
@@ -26,15 +27,15 @@ pub(super) struct Args {
     /// For `import`: a PNG with its .hdr, or a GeoTIFF, as `export` writes them
     #[arg(required_if_eq("action", "import"), conflicts_with = "at")]
     file: Option<PathBuf>,
-    /// The centre of the edit
+    /// The centre of the edit, or the name of a place
     #[arg(
         long,
-        value_name = "LAT,LNG",
+        value_name = "LAT,LNG|NAME",
         allow_hyphen_values = true,
         required_unless_present = "file",
         requires = "radius"
     )]
-    at: Option<LatLng>,
+    at: Option<Named<LatLng>>,
     /// The effect is full this far from the centre
     #[arg(long, value_name = "M", value_parser = parse_positive)]
     radius: Option<f64>,
@@ -84,7 +85,8 @@ pub(super) fn run(args: &Args) -> Result<()> {
         location.tiles.unwrap_or_else(|| args.folder.join("Textures").join(location.name))
     });
     let mut session = Session::new(&planet, &folder);
-    match (&args.file, args.at.zip(args.radius)) {
+    let centre = args.at.as_ref().map(|at| at.on(&planet)).transpose()?;
+    match (&args.file, centre.zip(args.radius)) {
         (Some(file), _) if args.action == Action::Import => session.import(file)?,
         (_, Some((centre, radius_m))) => {
             drop(session.apply(&brush(args, &planet, centre, radius_m)?)?)

@@ -3,6 +3,7 @@
 use std::io::{self, BufRead};
 
 use super::output;
+use super::place::Named;
 use super::source::SourceArgs;
 use crate::formats::text;
 use crate::{Error, Interpolation, LatLng, Result};
@@ -14,9 +15,9 @@ use crate::{Error, Interpolation, LatLng, Result};
 pub(super) struct Args {
     #[command(flatten)]
     source: SourceArgs,
-    /// A point, in degrees north and east [default: a LAT,LNG line each from standard input]
-    #[arg(long, value_name = "LAT,LNG", allow_hyphen_values = true)]
-    at: Vec<LatLng>,
+    /// A point, in degrees north and east, or by its name [default: a LAT,LNG line each from standard input]
+    #[arg(long, value_name = "LAT,LNG|NAME", allow_hyphen_values = true)]
+    at: Vec<Named<LatLng>>,
     /// Interpolate with Catmull-Rom splines, as Orbiter does by default, instead of bilinearly
     #[arg(long)]
     cubic: bool,
@@ -31,7 +32,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
         output::print(format_args!("{height_m:.3}"))
     };
     if !args.at.is_empty() {
-        return args.at.iter().copied().try_for_each(print_height);
+        return args.at.iter().try_for_each(|at| print_height(at.on(&planet)?));
     }
     let mut number = 0;
     let mut is_first_entry = true;

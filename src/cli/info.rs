@@ -6,6 +6,7 @@ use std::fmt::{self, Display};
 use serde::Serialize;
 
 use super::output;
+use super::place::Named;
 use super::source::SourceArgs;
 use crate::{LatLng, Layer, Planet, Result, TileId};
 
@@ -17,8 +18,8 @@ pub(super) struct Args {
     #[command(flatten)]
     source: SourceArgs,
     /// Also list the tile that holds this point at each level, and the layers that have it
-    #[arg(long, value_name = "LAT,LNG", allow_hyphen_values = true)]
-    at: Option<LatLng>,
+    #[arg(long, value_name = "LAT,LNG|NAME", allow_hyphen_values = true)]
+    at: Option<Named<LatLng>>,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -74,7 +75,15 @@ pub(super) fn run(args: &Args) -> Result<()> {
         name: planet.name().to_owned(),
         radius_m: planet.radius_m(),
         layers: layers.collect(),
-        at: args.at.into_iter().flat_map(addresses).map(|tile| address(&planet, tile)).collect(),
+        at: args
+            .at
+            .as_ref()
+            .map(|at| at.on(&planet))
+            .transpose()?
+            .into_iter()
+            .flat_map(addresses)
+            .map(|tile| address(&planet, tile))
+            .collect(),
     };
     if args.json { output::print_json(&info) } else { output::print(info.to_string().trim_end()) }
 }

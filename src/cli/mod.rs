@@ -11,6 +11,7 @@ mod info;
 mod merge;
 mod output;
 mod pack;
+pub(crate) mod place;
 mod render;
 mod source;
 mod unpack;

@@ -37,9 +37,13 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args) -> Result<()> {
     let planet = args.source.open()?;
-    args.view.check_clearance(&planet).unwrap_or_else(|fault| output::warn(&fault));
-    let view = args.view.view(&planet, args.size);
+    let view_args = args.view.resolved(&planet)?;
+    view_args.check_clearance(&planet).unwrap_or_else(|fault| output::warn(&fault));
+    let view = view_args.view(&planet, args.size);
     let mut offscreen = Offscreen::new(&planet, &args.view.drawing.options())?;
+    for (name, is_on) in view_args.label_switches() {
+        offscreen.globe().switch_labels(&name, is_on)?;
+    }
     let start = Instant::now();
     offscreen.globe().settle(&[view], Duration::MAX)?;
     let settle_time = start.elapsed();
@@ -58,6 +62,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
         return Ok(());
     }
     let sun = view.sun.unwrap_or_else(|| planet.subsolar_point(view.time));
+    let labels = offscreen.globe().drawn_labels(&view)?;
     output::print_json(&json!({
         "adapter": offscreen.adapter(),
         "patches": stats.patches,
@@ -68,6 +73,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
         "tiles_failed": stats.tiles_failed,
         "resident_bytes": stats.resident_bytes,
         "over_budget": stats.over_budget,
+        "labels": labels.iter().map(|label| &label.text).collect::<Vec<_>>(),
         "settle_ms": settle_time.as_secs_f64() * 1e3,
         "sun": {"lat": sun.lat_deg, "lng": sun.lng_deg},
     }))

@@ -30,6 +30,10 @@ pub(super) fn run(args: &Args) -> Result<()> {
     /// Larger than any display, and within what every window system can count.
     const WIDEST_WINDOW: u32 = 8192;
     let planet = args.source.open()?;
+    let args = &Args { view: args.view.resolved(&planet)?, ..args.clone() };
+    for (name, _) in args.view.label_switches() {
+        planet.catalogue().check_switch(&name)?;
+    }
     viewer::run(Launch {
         pose: args.view.pose(&planet),
         view: args.view.view(&planet, args.size),
@@ -80,6 +84,17 @@ impl Shell for Args {
         let (time, sun) = (view.time, view.sun);
         ViewArgs { at: None, heading: 0.0, pitch: -90.0, time, sun, ..self.view.clone() }
             .pose(planet)
+    }
+
+    fn label_switches(&self) -> Vec<(String, bool)> {
+        self.view.label_switches()
+    }
+
+    fn keep_label_switches(&mut self, switches: &[(String, bool)]) {
+        let word = |(name, is_on): &(String, bool)| {
+            format!("{}{}", if *is_on { "" } else { "-" }, name.replace(',', " "))
+        };
+        self.view.labels = switches.iter().map(word).collect();
     }
 
     fn credits(&self) -> Option<&'static str> {
@@ -170,6 +185,8 @@ impl Args {
             ("exposure", view.exposure_ev.map(|stops| decimal(stops, 3))),
             ("pixel-error", unless(decimal(view.pixel_error, 3), &usual.pixel_error.to_string())),
             ("off", unless(off.map(|effect| effect.name()).collect::<Vec<_>>().join(","), "")),
+            ("labels", unless(self.view.labels.join(","), "").as_deref().map(quoted)),
+            ("label-scale", unless(self.view.drawing.label_scale.to_string(), "1")),
             ("show", show.map(String::from)),
         ]
     }

@@ -4,6 +4,8 @@ use std::str::FromStr;
 
 use clap::ValueEnum;
 
+use super::place::{self, Named};
+use crate::planet::Approach;
 use crate::{
     Effect, Error, Interpolation, LatLng, Lens, Options, Planet, Pose, Quality, Result, Show, Time,
     View,
@@ -13,9 +15,10 @@ use crate::{
 #[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "The view")]
 pub(crate) struct ViewArgs {
-    /// The camera: degrees north and east, and metres above the planet's sphere [default: the whole globe]
-    #[arg(long, value_name = "LAT,LNG,ALT", allow_hyphen_values = true)]
-    pub at: Option<Place>,
+    /// The camera: degrees north and east, and metres above the planet's sphere. Or the name of a label,
+    /// base, vessel or body to look at, and after a comma from how many metres [default: the whole globe]
+    #[arg(long, value_name = "LAT,LNG,ALT|NAME", allow_hyphen_values = true)]
+    pub at: Option<Named<Place>>,
     /// Clockwise from north
     #[arg(long, value_name = "DEG", default_value_t = 0.0, allow_hyphen_values = true, value_parser = number_in(-1e6, 1e6))]
     pub heading: f64,
@@ -34,6 +37,11 @@ pub(crate) struct ViewArgs {
     /// A fixed exposure in stops: 0 suits sunlit ground, and more is brighter [default: automatic]
     #[arg(long, value_name = "EV", allow_hyphen_values = true, value_parser = number_in(-30.0, 30.0))]
     pub exposure: Option<f64>,
+    /// Types of label to switch on, or with a leading - off: all, places, markers, sky-markers, bases,
+    /// observers, beacons, bodies, vessels, grids, celestial-grid, ecliptic-grid, or the name of a line
+    /// of the legend or of a marker file
+    #[arg(long, value_name = "A,-B", value_delimiter = ',', allow_hyphen_values = true)]
+    pub labels: Vec<String>,
     #[command(flatten)]
     pub drawing: DrawingArgs,
 }
@@ -58,6 +66,9 @@ pub(crate) struct DrawingArgs {
     /// Effects to switch on, though Orbiter.cfg has them off
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     pub on: Vec<Effect>,
+    /// The size of labels, as a factor on the display's
+    #[arg(long, value_name = "FACTOR", default_value_t = 1.0, value_parser = number_in(0.25, 8.0))]
+    pub label_scale: f64,
     /// A diagnostic picture in place of the lit one
     #[arg(long, value_name = "WHAT", value_enum)]
     pub show: Option<ShowArg>,
@@ -123,13 +134,45 @@ pub(crate) fn picture_size(text: &str) -> Result<[u32; 2], &'static str> {
 }
 
 impl ViewArgs {
+    /// The same, with the numbers in place of a name in `--at`, and that place's type of label on.
+    pub fn resolved(&self, planet: &Planet) -> Result<Self> {
+        let mut args = self.clone();
+        let Some(Named::Name(text)) = &self.at else { return Ok(args) };
+        let with_distance = text.rsplit_once(',').and_then(|(name, metres)| {
+            Some((name, Some(metres.trim().parse().ok().filter(|m| (0.0..1e14).contains(m))?)))
+        });
+        let (name, distance_m) = with_distance.unwrap_or((text, None));
+        let found = place::find(planet, name)?;
+        let pitch_deg = (self.pitch != -90.0).then_some(self.pitch);
+        let approach = Approach { heading_deg: self.heading, pitch_deg, distance_m };
+        let pose = planet.pose_toward(&found, self.time, approach)?;
+        args.at = Some(Named::Numbers(Place { point: pose.over, altitude_m: pose.altitude_m }));
+        (args.heading, args.pitch) = (pose.heading_deg, pose.pitch_deg);
+        args.labels.insert(0, found.switch);
+        Ok(args)
+    }
+
+    /// Each name of `--labels`, and whether it is to be on.
+    pub fn label_switches(&self) -> Vec<(String, bool)> {
+        let switch =
+            |word: &str| (word.trim_start_matches(['-', '+']).to_owned(), !word.starts_with('-'));
+        self.labels.iter().map(|word| switch(word.trim())).collect()
+    }
+
+    fn place(&self) -> Option<Place> {
+        match self.at {
+            Some(Named::Numbers(place)) => Some(place),
+            _ => None,
+        }
+    }
+
     /// With no `--at`, the whole globe, mostly in daylight.
     pub fn pose(&self, planet: &Planet) -> Pose {
         /// East of the Sun, so that the evening terminator shows on the right.
         const EAST_OF_SUN_DEG: f64 = 32.0;
         /// The part of the picture's height that the globe takes.
         const FILL: f64 = 0.86;
-        let Place { point, altitude_m } = self.at.unwrap_or_else(|| {
+        let Place { point, altitude_m } = self.place().unwrap_or_else(|| {
             let sun = self.sun.unwrap_or_else(|| planet.subsolar_point(self.time));
             let apparent_radius_rad = (FILL * (self.fov.to_radians() / 2.0).tan()).atan();
             let altitude_m = planet.radius_m() * (apparent_radius_rad.sin().recip() - 1.0);
@@ -148,7 +191,7 @@ impl ViewArgs {
 
     /// A picture from under the ground shows nothing, and the user should hear why.
     pub fn check_clearance(&self, planet: &Planet) -> Result<()> {
-        let Some(Place { point, altitude_m }) = self.at else { return Ok(()) };
+        let Some(Place { point, altitude_m }) = self.place() else { return Ok(()) };
         let ground_m = planet.height_m(point, Interpolation::Linear)?;
         if altitude_m < ground_m {
             return Err(Error::invalid(format_args!(
@@ -161,7 +204,7 @@ impl ViewArgs {
 
 impl DrawingArgs {
     pub fn apply(&self, mut view: View) -> View {
-        view.pixel_error = self.pixel_error;
+        (view.pixel_error, view.scale_factor) = (self.pixel_error, self.label_scale);
         for (effects, is_on) in [(&self.on, true), (&self.off, false)] {
             view.effects =
                 effects.iter().fold(view.effects, |set, &effect| set.with(effect, is_on));

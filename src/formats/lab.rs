@@ -1,7 +1,7 @@
 //! `.lab` files, which hold Label tiles: `type latitude longitude elevation name` on each line.
 
+use super::list::{Listed, fields, printable_name};
 use super::text;
-use crate::error::{Error, Result};
 use crate::geo::LatLng;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -14,30 +14,21 @@ pub(crate) struct Label {
     pub name: String,
 }
 
-/// Each label, or what is wrong with its line. Orbiter stops at the first line that is wrong.
-pub(crate) fn parse(file: &[u8]) -> Vec<Result<Label>> {
+const MAX_LABELS: usize = 1 << 18;
+
+/// Orbiter stops at the first line that is wrong.
+pub(crate) fn parse(file: &[u8]) -> Listed<Label> {
     let text = text::decode(file);
-    let lines = text.lines().zip(1..).filter(|(line, _)| !line.trim().is_empty());
-    let wrong = |number: usize| {
-        Error::bad_data(format_args!(
-            "line {number} is not `type latitude longitude elevation name`"
-        ))
-    };
-    lines.map(|(line, number)| label(line).ok_or_else(|| wrong(number))).collect()
+    let lines = (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty());
+    Listed::of(lines, MAX_LABELS, "type latitude longitude elevation name", label)
 }
 
-fn label(mut line: &str) -> Option<Label> {
-    let mut field = || {
-        let (field, rest) = line.trim_start().split_once(char::is_whitespace)?;
-        line = rest;
-        Some(field)
-    };
-    let kind = field()?.parse().ok()?;
-    let place = LatLng::new(field()?.parse().ok()?, field()?.parse().ok()?);
+fn label(line: &str) -> Option<Label> {
+    let ([kind, lat, lng, elevation], name) = fields(line)?;
+    let place = LatLng::new(lat.parse().ok()?, lng.parse().ok()?);
     place.checked().ok()?;
-    let elevation_m = Some(field()?.parse::<f64>().ok()?).filter(|metres| metres.is_finite());
-    let name = line.replace(char::is_control, " ").trim().to_owned();
-    (!name.is_empty()).then_some(Label { kind, place, elevation_m, name })
+    let elevation_m = Some(elevation.parse::<f64>().ok()?).filter(|metres| metres.is_finite());
+    Some(Label { kind: kind.parse().ok()?, place, elevation_m, name: printable_name(name)? })
 }
 
 #[cfg(feature = "cli")]
@@ -64,8 +55,8 @@ mod tests {
             elevation_m,
             name: name.into(),
         };
-        assert_eq!(lines[0].as_ref().unwrap(), &label('C', 48.8566, 2.3522, Some(35.0), "Paris"));
-        assert!(lines[1].as_ref().unwrap_err().to_string().starts_with("line 2"));
-        assert_eq!(lines[2].as_ref().unwrap(), &label('c', -23.5, -46.6, None, "São Paulo"));
+        assert_eq!(lines.items[0], label('C', 48.8566, 2.3522, Some(35.0), "Paris"));
+        assert!(lines.faults[0].to_string().starts_with("line 2"));
+        assert_eq!(lines.items[1], label('c', -23.5, -46.6, None, "São Paulo"));
     }
 }

@@ -13,9 +13,13 @@ mod height_grid;
 pub(crate) mod lab;
 mod layer;
 pub(crate) mod legacy;
+pub(crate) mod legend;
+pub(crate) mod list;
+pub(crate) mod mkr;
 pub(crate) mod msh;
 pub(crate) mod records;
 pub(crate) mod rgba;
+pub(crate) mod sites;
 #[cfg(feature = "cli")]
 pub(crate) mod table;
 pub(crate) mod ter;

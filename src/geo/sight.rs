@@ -68,6 +68,11 @@ impl Sight {
         }
     }
 
+    /// The inward normals of the frustum's sides, of any length.
+    pub fn sides(&self) -> [DVec3; 4] {
+        self.sides
+    }
+
     /// Whether the camera is straight above or below some part of the rectangle.
     pub fn is_over(&self, bounds: &Bounds) -> bool {
         (bounds.south_deg..=bounds.north_deg).contains(&self.nadir.lat_deg)

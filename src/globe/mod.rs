@@ -3,6 +3,7 @@
 mod foresight;
 #[cfg(feature = "viewer")]
 mod inspection;
+mod labels;
 mod offscreen;
 mod options;
 mod stats;
@@ -22,6 +23,7 @@ pub use stats::Stats;
 use self::foresight::Foresight;
 use crate::error::{Error, ErrorKind, Result};
 use crate::geo::LatLng;
+use crate::labels::Labeller;
 use crate::model::PlacedModel;
 use crate::object::Object;
 use crate::planet::Planet;
@@ -44,6 +46,7 @@ pub struct Globe {
     queue: wgpu::Queue,
     streamer: Streamer,
     renderer: Renderer,
+    labeller: Labeller,
     foresight: Foresight,
     blend_time: Duration,
     last_update: Instant,
@@ -83,6 +86,7 @@ impl Globe {
                 Some(room.form),
                 options.worker_count()?,
             )?,
+            labeller: Labeller::new(labels::opener(planet), options.worker_count()?),
             foresight: Foresight::default(),
             renderer: guarded(device, || {
                 Ok(Renderer::new(device, body.clone(), budget, room.form, quality))
@@ -97,6 +101,7 @@ impl Globe {
     #[cfg(feature = "cli")]
     pub(crate) fn start_afresh(&mut self, planet: &Planet, options: &Options) -> Result<()> {
         self.streamer = self.streamer.successor(planet.loader(), options.worker_count()?)?;
+        self.labeller.start_afresh(labels::opener(planet), options.worker_count()?);
         self.renderer.release_tiles();
         Ok(())
     }
@@ -121,8 +126,8 @@ impl Globe {
         const LONGEST_FIRST_STEP: Duration = Duration::from_millis(20);
         let now = Instant::now();
         let passed = now - std::mem::replace(&mut self.last_update, now);
-        let passed =
-            if self.streamer.is_blending() { passed } else { passed.min(LONGEST_FIRST_STEP) };
+        let is_blending = self.streamer.is_blending() || self.labeller.is_fading();
+        let passed = if is_blending { passed } else { passed.min(LONGEST_FIRST_STEP) };
         self.streamer.look_ahead(&self.foresight.after(views));
         self.advance(
             encoder,
@@ -144,7 +149,8 @@ impl Globe {
         self.streamer.plan(views, blend_step);
         let uploaded = guarded(&self.device, || self.renderer.upload(encoder, &mut arrivals));
         self.streamer.record(arrivals);
-        self.note_failure(uploaded)
+        let labelled = self.labeller.update(self.streamer.plans(), self.planet.body(), blend_step);
+        self.note_failure(uploaded).and(labelled)
     }
 
     pub(crate) fn check(&self, views: &[View]) -> Result<()> {
@@ -166,6 +172,7 @@ impl Globe {
         {
             self.failure = Some(failure.clone());
             self.streamer.stop();
+            self.labeller.stop();
         }
         result
     }
@@ -198,8 +205,10 @@ impl Globe {
         if view.is_empty() {
             return Ok(());
         }
-        let drawn =
-            guarded(&self.device, || self.renderer.draw(encoder, &self.streamer, index, target));
+        let labels = &self.labeller.layouts[index];
+        let drawn = guarded(&self.device, || {
+            self.renderer.draw(encoder, &self.streamer, index, labels, target)
+        });
         self.note_failure(drawn)
     }
 
@@ -214,6 +223,7 @@ impl Globe {
             let mut encoder = self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor {
                 label: Some("terrella.settle"),
             });
+            self.labeller.forget();
             self.advance(&mut encoder, views, 1.0)?;
             let submitted = guarded(&self.device, || {
                 // Staying at most one submission ahead of the GPU bounds the staging memory.
@@ -221,7 +231,9 @@ impl Globe {
                 earlier.map_or(Ok(()), |earlier| render::wait_for(&self.device, earlier))
             });
             self.note_failure(submitted)?;
-            if !self.streamer.wait_if_missing(start, timeout)? {
+            if !self.streamer.wait_if_missing(start, timeout)?
+                && !self.labeller.wait_if_missing(start, timeout)?
+            {
                 return Ok(());
             }
         }
@@ -239,12 +251,14 @@ impl Globe {
     /// Whether another update with the same views would change the picture. While it is false, a host
     /// can sleep until its [waker](Self::set_waker) is called.
     pub fn needs_update(&self) -> bool {
-        self.failure.is_none() && self.streamer.has_news()
+        self.failure.is_none() && (self.streamer.has_news() || self.labeller.has_news())
     }
 
     /// Has `wake` called, on a worker thread, whenever there is something new for an update to take in.
     pub fn set_waker(&mut self, wake: impl Fn() + Send + Sync + 'static) {
-        self.streamer.set_waker(Some(Arc::new(wake)));
+        let wake = Arc::new(wake);
+        self.labeller.set_waker(wake.clone());
+        self.streamer.set_waker(Some(wake));
     }
 
     /// The height above the sphere of the ground as the first view of the last update draws it.
@@ -274,6 +288,8 @@ impl Globe {
             terrain_draw_calls: self.renderer.terrain_draw_calls,
             object_draw_calls: self.renderer.object_draw_calls,
             resident_bytes: streaming.resident_bytes + self.renderer.allocated_bytes(),
+            missing: streaming.missing + self.labeller.missing(),
+            tiles_failed: streaming.tiles_failed + self.labeller.tiles_failed(),
             ..streaming
         }
     }

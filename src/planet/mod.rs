@@ -4,20 +4,28 @@ mod assembly;
 mod bases;
 mod builder;
 mod home;
+mod labels;
 mod legacy;
+#[cfg(feature = "cli")]
+mod places;
 mod queries;
 mod system;
 
 use std::fmt;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub use builder::PlanetBuilder;
+#[cfg(feature = "cli")]
+pub(crate) use places::Approach;
+#[cfg(feature = "viewer")]
+pub(crate) use places::Choice;
 
 use self::home::Home;
 use crate::error::{Result, Warnings};
 use crate::formats::Interpolation;
 use crate::geo::{Camera, LatLng, Pose};
+use crate::labels::Catalogue;
 use crate::store::Stack;
 use crate::stream::TileLoader;
 use crate::terrain::Survey;
@@ -37,6 +45,7 @@ struct Shared {
     survey: Survey,
     kin: Kin,
     on_demand: bases::OnDemand,
+    catalogue: OnceLock<Arc<Catalogue>>,
 }
 
 /// A body's place among the files that it was opened from.
@@ -77,7 +86,14 @@ impl Planet {
     fn assembled(body: Body, stack: Stack, kin: Kin) -> Self {
         let warnings = kin.home.choices.warnings.clone();
         let survey = Survey::new(stack.clone(), body.height_step_m, warnings);
-        Self(Arc::new(Shared { body, stack, survey, kin, on_demand: Default::default() }))
+        Self(Arc::new(Shared {
+            body,
+            stack,
+            survey,
+            kin,
+            catalogue: OnceLock::new(),
+            on_demand: Default::default(),
+        }))
     }
 
     /// The body's name.

@@ -9,6 +9,7 @@ mod bindings;
 mod faults;
 mod frame;
 mod glare;
+mod labels;
 mod mips;
 mod objects;
 mod pipeline;

@@ -21,7 +21,7 @@ use crate::view::{Show, View};
 struct PresentUniform {
     origin: [u32; 2],
     exposure: f32,
-    padding: f32,
+    has_labels: u32,
 }
 
 /// What the pass keeps for one view at one size.
@@ -30,6 +30,8 @@ pub(super) struct PresentState {
     held: Option<PresentUniform>,
     group: wgpu::BindGroup,
     glare: GlareLevels,
+    /// The sheet of labels that is in the group.
+    labels: Option<wgpu::TextureView>,
 }
 
 pub(super) struct Present {
@@ -50,7 +52,7 @@ impl Present {
                 device,
                 "terrella.present",
                 wgpu::ShaderStages::FRAGMENT,
-                &[UNIFORM, TEXTURE, TEXTURE, SAMPLER, UNIFORM],
+                &[UNIFORM, TEXTURE, TEXTURE, SAMPLER, UNIFORM, TEXTURE],
             ),
             glare: Glare::new(device),
             pipelines: FxHashMap::default(),
@@ -66,6 +68,9 @@ impl Present {
         state: &mut ViewState,
         target: &Target,
     ) -> Result<()> {
+        // A sheet of another size is for the host to lay over the picture that it has stretched.
+        let labels = state.labels.texture().filter(|sheet| Target::is_covered(sheet, view.size_px));
+        state.present.take_if(|kept| labels.is_some() && kept.labels.as_ref() != labels);
         let kept = state.present.get_or_insert_with(|| {
             let buffer = new_buffer(
                 &self.device,
@@ -80,18 +85,20 @@ impl Present {
                 BindingResource::TextureView(glare.halo()),
                 BindingResource::Sampler(&self.glare.sampler),
                 glare.exposure.as_entire_binding(),
+                BindingResource::TextureView(labels.unwrap_or(&state.targets.radiance)),
             ];
             PresentState {
                 group: bindings::group(&self.device, "terrella.present", &self.layout, &resources),
                 buffer,
                 held: None,
+                labels: labels.cloned(),
                 glare,
             }
         });
         let uniform = PresentUniform {
             origin: target.origin_px,
             exposure: view.exposure_ev.map_or(0.0, |stops| stops.exp2() as f32),
-            padding: 0.0,
+            has_labels: labels.is_some().into(),
         };
         if kept.held.replace(uniform) != Some(uniform) {
             staging.write(encoder, &kept.buffer, 0, &[uniform])?;

@@ -3,6 +3,7 @@
 use wgpu::{CommandEncoder, Device, Features};
 
 use super::air::AirFiller;
+use super::labels::Lettering;
 use super::pools::Pools;
 use super::present::Present;
 use super::scene::Scene;
@@ -13,6 +14,7 @@ use super::timer::PassTimer;
 use super::variant::{Preset, Variant};
 use super::view_state::ViewState;
 use crate::error::{Error, Result};
+use crate::labels::Layout;
 use crate::model::{PlacedModel, Scenery};
 use crate::object::Object;
 use crate::stream::{Budget, Bulk, DeviceRoom, ImageForm, PerPool, Pool};
@@ -81,6 +83,8 @@ pub(crate) struct Renderer {
     /// These two are compiled when a view first needs them.
     air_filler: Option<AirFiller>,
     shadow_maker: Option<ShadowMaker>,
+    /// Compiled when a view first has a label.
+    lettering: Option<Lettering>,
     pub timer: PassTimer,
     view_layout: wgpu::BindGroupLayout,
     views: Vec<ViewState>,
@@ -115,6 +119,7 @@ impl Renderer {
             preset,
             air_filler: None,
             shadow_maker: None,
+            lettering: None,
             timer: PassTimer::default(),
             staging: Staging::new(device),
             scene: Scene::new(device, [view_layout.clone(), pools.layout.clone()], preset),
@@ -152,6 +157,11 @@ impl Renderer {
         self.scene.objects.scenery = scenery;
     }
 
+    #[cfg(feature = "viewer")]
+    pub fn label_sheet(&self) -> Option<&wgpu::TextureView> {
+        self.views.first()?.labels.texture()
+    }
+
     pub fn upload_room(&self) -> Bulk {
         self.pools.backlog.room()
     }
@@ -169,6 +179,7 @@ impl Renderer {
         encoder: &mut CommandEncoder,
         streamer: &Streamer,
         index: usize,
+        labels: &Layout,
         target: &Target,
     ) -> Result<()> {
         let plans = streamer.plans();
@@ -176,7 +187,7 @@ impl Renderer {
         self.views.resize_with(plans.len(), || ViewState::new(&self.device, &self.view_layout));
         let drawn = self
             .link(encoder, streamer)
-            .and_then(|()| self.draw_passes(encoder, &plans[index], index, target));
+            .and_then(|()| self.draw_passes(encoder, &plans[index], index, labels, target));
         self.staging.finish(encoder);
         drawn
     }
@@ -194,6 +205,7 @@ impl Renderer {
         encoder: &mut CommandEncoder,
         plan: &Plan,
         index: usize,
+        labels: &Layout,
         target: &Target,
     ) -> Result<()> {
         let mut variant = Variant::of(plan, &self.body, self.preset);
@@ -212,6 +224,20 @@ impl Renderer {
         self.object_draw_calls += self.scene.objects.draw_calls();
         let tiles = self.pools.group();
         self.scene.draw(encoder, &mut self.timer, variant, state, tiles);
+        if state.labels.outdate(labels) {
+            if let Some(depth) = &state.labels.depth_for(&self.device, labels, plan.view.size_px) {
+                let target = Target::new(&state.targets.radiance).with_depth(depth);
+                self.scene.draw_depth(encoder, &mut self.timer, &target, state, tiles);
+            }
+            let lettering = self.lettering.get_or_insert_with(|| Lettering::new(&self.device));
+            lettering.draw(
+                encoder,
+                &mut self.staging,
+                &mut self.timer,
+                labels,
+                &mut state.labels,
+            )?;
+        }
         self.present.draw(
             encoder,
             &mut self.staging,

@@ -22,6 +22,7 @@ pub(super) enum Module {
     Present,
     Mips,
     Casters,
+    Labels,
 }
 
 impl Module {
@@ -59,6 +60,7 @@ impl Module {
             Self::Glare => files!("colour", "screen", "glare"),
             Self::Present => files!("colour", "screen", "present"),
             Self::Casters => files!("placement", "casters"),
+            Self::Labels => files!("screen", "labels"),
             Self::Mips => files!("mips"),
         }
     }
@@ -80,6 +82,7 @@ impl Module {
             ("STYLE_ADDITIVE", style::ADDITIVE.into()),
             ("STYLE_CUT_OUT", style::CUT_OUT.into()),
             ("STYLE_BIAS_UNIT", style::BIAS_UNIT.into()),
+            ("MOST_GRIDS", super::labels::MOST_GRIDS as u32),
             ("COPY_ROW_WORDS", wgpu::COPY_BYTES_PER_ROW_ALIGNMENT / 4),
         ];
         let floats = [
@@ -120,8 +123,14 @@ mod tests {
 
     #[test]
     fn every_module_is_valid_without_optional_capabilities() {
-        for module in [Module::Scene, Module::Glare, Module::Present, Module::Mips, Module::Casters]
-        {
+        for module in [
+            Module::Scene,
+            Module::Glare,
+            Module::Present,
+            Module::Mips,
+            Module::Casters,
+            Module::Labels,
+        ] {
             let source = module.source();
             let parsed = wgsl::parse_str(&source)
                 .unwrap_or_else(|error| panic!("{}", error.emit_to_string(&source)));

@@ -8,6 +8,7 @@ use super::bindings::{
     self, SAMPLER, STORAGE, TEXTURE, TEXTURE_ARRAY, UNIFORM, attachment, new_buffer,
 };
 use super::frame::FrameUniform;
+use super::labels::Sheet;
 use super::pipeline::{DEPTH_FORMAT, HDR_FORMAT};
 use super::present::PresentState;
 use super::shadows::{Cascades, ShadowMaps};
@@ -74,6 +75,7 @@ pub(super) struct ViewState {
     pub batches: Batches,
     pub targets: SceneTargets,
     pub present: Option<PresentState>,
+    pub labels: Sheet,
     /// Of the plan that the buffers hold.
     revision: Option<u64>,
 }
@@ -107,6 +109,7 @@ impl ViewState {
             batches: Batches::default(),
             targets: SceneTargets::new(device, [1, 1], 1),
             present: None,
+            labels: Sheet::default(),
             revision: None,
         }
     }

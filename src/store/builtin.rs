@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::Stack;
 use super::archive::Archive;
+use super::{Legend, Stack};
 use crate::error::Result;
 use crate::formats::Layer;
 
@@ -35,6 +35,7 @@ static ARCHIVES: [(Layer, &[u8]); 5] = [
 ];
 
 pub(crate) fn lay_earth_over(stack: &mut Stack) -> Result<()> {
+    stack.legends.push(Legend::BuiltIn(asset!(include_str, "Label.cfg")));
     for (layer, bytes) in ARCHIVES {
         let name = format!("the built-in Earth's {layer}.tree");
         stack.lay_over(Arc::new(Archive::new(name, layer, bytes, bytes.len() as u64)?));

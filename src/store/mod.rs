@@ -14,6 +14,7 @@ mod withdrawn;
 
 pub(crate) use source::Payload;
 pub use source::{Presence, TileData, TileSource};
+pub(crate) use stack::Legend;
 pub use stack::TileFiles;
 pub(crate) use stack::{Lookup, Stack};
 pub(crate) use terragen::Terragen;

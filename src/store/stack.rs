@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::archive::Archive;
@@ -49,8 +49,18 @@ impl<T> Lookup<T> {
     }
 }
 
+/// Where a `Label.cfg` that comes with some tiles may be.
+#[derive(Clone)]
+pub(crate) enum Legend {
+    #[cfg_attr(not(feature = "builtin-earth"), allow(dead_code))]
+    BuiltIn(&'static str),
+    InFolder(PathBuf),
+}
+
 #[derive(Clone, Default)]
 pub(crate) struct Stack {
+    /// The winner last.
+    pub legends: Vec<Legend>,
     /// The winner first.
     sources: Vec<Arc<dyn TileSource>>,
     hidden: &'static [Layer],
@@ -75,6 +85,7 @@ impl Stack {
 
     pub fn lay_stack_over(&mut self, upper: Self) {
         self.sources.splice(..0, upper.sources);
+        self.legends.extend(upper.legends);
     }
 
     /// Has look-ups find nothing in these layers.
@@ -85,6 +96,7 @@ impl Stack {
     /// Lays a planet folder's archives, and then its loose files, over the present sources. Returns
     /// the errors of archives that could not be opened.
     pub fn lay_folder_over(&mut self, folder: &Path, files: TileFiles) -> Vec<Error> {
+        self.legends.push(Legend::InFolder(folder.to_owned()));
         let mut faults = Vec::new();
         for layer in Layer::ALL.into_iter().filter(|_| files != TileFiles::Loose) {
             match find_ignoring_case(folder, layer.archive_path())

@@ -16,8 +16,11 @@ pub(super) enum Action {
     NorthUp,
     TopDown,
     Visit(Place),
-    /// A point, or the path of a planet.
+    /// A point, a name, or the path of a planet.
     GoTo(String),
+    Seek(crate::labels::Found),
+    ToggleLabels,
+    SwitchLabels(String, bool),
     Open(PathBuf),
     PassHours(f64),
     Screenshot,
@@ -49,6 +52,7 @@ pub(super) const HELP: &[(&str, &str)] = &[
     ("N, U", "North up, top down"),
     ("Home", "The whole planet"),
     ("[ ]", "Earlier, later"),
+    ("L", "Labels"),
     ("P", "Screenshot"),
     ("C", "Copy as a command"),
     ("F", "Full screen"),
@@ -252,6 +256,7 @@ fn shortcut(key: Key) -> Option<Action> {
         Key::U => Action::TopDown,
         Key::P | Key::F12 => Action::Screenshot,
         Key::C => Action::CopyView,
+        Key::L => Action::ToggleLabels,
         Key::H => Action::TogglePanel,
         Key::F | Key::F11 => Action::ToggleFullScreen,
         Key::Escape => Action::Escape,

@@ -48,6 +48,12 @@ pub(crate) trait Shell {
     fn start_add_on(&mut self, planet: &Planet) -> Result<()>;
     /// The view of the whole planet.
     fn home(&self, planet: &Planet, view: &View) -> Pose;
+    /// The types of label that are switched at the start.
+    fn label_switches(&self) -> Vec<(String, bool)> {
+        Vec::new()
+    }
+    /// Takes note of the switches for the next command line.
+    fn keep_label_switches(&mut self, _: &[(String, bool)]) {}
     /// Who is to be credited for the planet's data, where that is known.
     fn credits(&self) -> Option<&'static str>;
     /// Prints the command that shows this view, and returns it.

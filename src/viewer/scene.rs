@@ -46,6 +46,8 @@ pub(super) struct Scene {
     pub globe: Globe,
     /// The last picture, which may be smaller than the window.
     pub picture: Option<wgpu::TextureView>,
+    /// The labels of a picture that is smaller, at the window's size, so that they stay sharp.
+    pub labels: Option<wgpu::TextureView>,
     pub pace: Pace,
     gpu: Gpu,
     /// The view of the last update.
@@ -72,6 +74,7 @@ impl Scene {
         Ok(Self {
             globe: Globe::new(&gpu.device, &gpu.queue, planet, options)?,
             picture: None,
+            labels: None,
             pace: Pace::new(gpu.is_software()),
             gpu: gpu.clone(),
             drawn: None,
@@ -112,6 +115,7 @@ impl Scene {
         let since = since.unwrap_or_else(Instant::now);
         self.wanted = Some((view, since));
 
+        self.globe.set_label_sheet_size(view.size_px);
         let draft = self.pace.draft(view);
         let is_held = navigator.is_moving() || navigator.is_dragging();
         let wait = self.pace.lull().saturating_sub(since.elapsed());
@@ -146,6 +150,13 @@ impl Scene {
             (ahead.is_some() && self.is_loaded()).then_some(wait)
         };
         Ok(Drawn { is_timed: needs_drawing && view.size_px == draft.size_px, again_in })
+    }
+
+    /// Draws a finished picture as `render` would, whose labels do not depend on the way there.
+    pub fn redraw_afresh(&mut self) -> Result<()> {
+        let Some(view) = self.drawn else { return Ok(()) };
+        self.globe.settle(&[view], Duration::MAX)?;
+        self.render(&view)
     }
 
     /// An update can bring higher ground, so the camera is checked after each, and before any drawing.
@@ -192,6 +203,8 @@ impl Scene {
         let mut encoder = self.gpu.encoder();
         let rendered = self.globe.render(&mut encoder, view, &Target::new(picture));
         self.gpu.queue.submit([encoder.finish()]);
+        self.labels =
+            self.globe.label_sheet().filter(|sheet| sheet.texture().size() != size).cloned();
         rendered.and_then(|()| self.gpu.keep_in_step())
     }
 }

@@ -7,7 +7,7 @@ use wgpu::util::{TextureBlitter, TextureBlitterBuilder};
 use winit::event_loop::OwnedDisplayHandle;
 use winit::window::Window;
 
-use super::scene::Gpu;
+use super::scene::{Gpu, Scene};
 use crate::globe::open_device;
 use crate::{Error, Result};
 
@@ -21,6 +21,7 @@ pub(super) struct Screen {
     is_configured: bool,
     painter: egui_wgpu::Renderer,
     stretcher: TextureBlitter,
+    overlayer: TextureBlitter,
     /// The device's first fault, on which wgpu would otherwise panic.
     fault: Arc<OnceLock<Error>>,
 }
@@ -55,7 +56,11 @@ impl Screen {
         let stretcher = TextureBlitterBuilder::new(&device, format)
             .sample_type(wgpu::FilterMode::Linear)
             .build();
+        let overlayer = TextureBlitterBuilder::new(&device, format)
+            .blend_state(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING)
+            .build();
         Ok(Self {
+            overlayer,
             painter: egui_wgpu::Renderer::new(&device, format, options),
             gpu: Gpu { device, queue },
             window,
@@ -80,7 +85,7 @@ impl Screen {
         &mut self,
         context: &egui::Context,
         mut output: egui::FullOutput,
-        picture: Option<&wgpu::TextureView>,
+        scene: &Scene,
     ) -> Result<bool> {
         let Gpu { device, queue } = self.gpu.clone();
         for (id, deltas) in output.textures_delta.set.drain() {
@@ -90,7 +95,7 @@ impl Screen {
         let frame = self.acquire()?;
         if let Some(frame) = &frame {
             let shapes = context.tessellate(output.shapes, output.pixels_per_point);
-            self.paint(&frame.texture, picture, &shapes, output.pixels_per_point);
+            self.paint(&frame.texture, scene, &shapes, output.pixels_per_point);
         }
         freed.iter().for_each(|id| self.painter.free_texture(id));
         let was_shown = frame.is_some();
@@ -132,7 +137,7 @@ impl Screen {
     fn paint(
         &mut self,
         target: &wgpu::Texture,
-        picture: Option<&wgpu::TextureView>,
+        scene: &Scene,
         shapes: &[egui::ClippedPrimitive],
         scale: f32,
     ) {
@@ -144,8 +149,10 @@ impl Screen {
         let format = Some(target.format().remove_srgb_suffix());
         let view =
             target.create_view(&wgpu::TextureViewDescriptor { format, ..Default::default() });
-        if let Some(picture) = picture {
-            self.stretcher.copy(device, &mut encoder, picture, &view);
+        for (blitter, layer) in
+            [(&self.stretcher, &scene.picture), (&self.overlayer, &scene.labels)]
+        {
+            layer.iter().for_each(|layer| blitter.copy(device, &mut encoder, layer, &view));
         }
         let pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             label: Some("terrella.viewer.panel"),

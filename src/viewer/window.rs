@@ -98,7 +98,7 @@ impl Open {
 
         let drawn = self.app.draw(size_px);
         let drawing_time = start.elapsed();
-        let was_shown = self.screen.show(&context, output, self.app.scene.picture.as_ref())?;
+        let was_shown = self.screen.show(&context, output, &self.app.scene)?;
         let drawn = drawn?;
         if drawn.is_timed {
             // A GPU's time shows only in the wait for the surface. In software it is known by now, and the

@@ -2,6 +2,7 @@
 
 use super::{Checker, Finding};
 use crate::formats::lab;
+use crate::formats::list::Listed;
 use crate::geo::{LatLng, TileId};
 
 impl Checker {
@@ -11,9 +12,8 @@ impl Checker {
         file: &[u8],
         report: impl Fn(Option<LatLng>, Finding),
     ) {
-        let (labels, faults): (Vec<_>, Vec<_>) =
-            lab::parse(file).into_iter().partition(Result::is_ok);
-        if let Some(Err(fault)) = faults.first() {
+        let Listed { items: labels, faults } = lab::parse(file);
+        if let Some(fault) = faults.first() {
             report(
                 None,
                 Finding::error(
@@ -36,9 +36,9 @@ impl Checker {
                 ),
             );
         }
-        self.label_kinds.lock().extend(labels.iter().flatten().map(|label| label.kind));
+        self.label_kinds.lock().extend(labels.iter().map(|label| label.kind));
         let bounds = tile.bounds();
-        for label in labels.iter().flatten() {
+        for label in &labels {
             if !(bounds.south_deg..bounds.north_deg).contains(&label.place.lat_deg)
                 || !(bounds.west_deg..bounds.east_deg).contains(&label.place.lng_deg)
             {

@@ -105,7 +105,7 @@ fn items<T>(text: &str, name: &str, faults: &mut Faults, read: fn(Record) -> Res
     items
 }
 
-fn nav_beacon(line: Record) -> Result<NavBeacon> {
+pub(super) fn nav_beacon(line: Record) -> Result<NavBeacon> {
     const DEFAULT_RANGE_KM: f64 = 500.0;
     let wrong = || line.fault("a beacon is `VOR id longitude latitude MHz [km]`");
     let rest = line.after("VOR").ok_or_else(wrong)?;

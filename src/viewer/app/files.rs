@@ -57,6 +57,7 @@ impl App {
     fn replace_planet(&mut self, planet: &Planet) -> Result<()> {
         let scene = new_scene(&self.gpu, planet, &self.options, &self.wake)?;
         let before = std::mem::replace(&mut self.scene, scene);
+        self.scene.globe.add_label_switches(before.globe.label_switches());
         // Another set of tiles for the same body is best compared from the same place.
         let is_same_body = before.globe.planet().name() == planet.name();
         let pose =

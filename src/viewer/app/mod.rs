@@ -18,8 +18,10 @@ use super::panel::{Panel, Subject};
 use super::scene::{Drawn, Gpu, Scene};
 use super::watch::Watch;
 use super::{Launch, Shell, places};
+use crate::cli::place::Named;
 use crate::globe::read_texture;
-use crate::{Error, Interpolation, LatLng, Lens, Options, Pose, Quality, Result, View};
+use crate::planet::Approach;
+use crate::{Effect, Error, Interpolation, LatLng, Lens, Options, Pose, Quality, Result, View};
 
 /// Asks for a frame, from any thread.
 pub(super) type Wake = Arc<dyn Fn() + Send + Sync>;
@@ -40,6 +42,8 @@ pub(super) struct App {
     /// The hours that pass during the present flight, and how many of them have.
     flight_hours: Option<(f64, f64)>,
     wants_screenshot: bool,
+    /// A factor on the display's scale factor.
+    label_scale: f64,
 }
 
 impl App {
@@ -54,8 +58,11 @@ impl App {
             Lens::Centred { vertical_fov_deg } => vertical_fov_deg,
             Lens::OffAxis { .. } => return Err(Error::invalid("the viewer needs a centred lens")),
         };
+        let mut scene = new_scene(gpu, &planet, &options, &wake)?;
+        scene.globe.add_label_switches(&shell.label_switches());
         Ok(Self {
-            scene: new_scene(gpu, &planet, &options, &wake)?,
+            scene,
+            label_scale: view.scale_factor,
             navigator: Navigator::new(pose, fov_deg, planet.radius_m()),
             view,
             controls: Controls::default(),
@@ -79,6 +86,9 @@ impl App {
     pub fn interact(&mut self, context: &egui::Context) {
         let window = controls::point(context.viewport_rect().max).max(DVec2::ONE);
         self.navigator.window = window;
+        let (least, most) = View::SCALE_FACTORS.into_inner();
+        self.view.scale_factor =
+            (self.label_scale * f64::from(context.pixels_per_point())).clamp(least, most);
         let mut actions = Vec::new();
         // egui may lay a frame out twice.
         if context.current_pass_index() == 0 {
@@ -146,6 +156,7 @@ impl App {
     }
 
     fn save_screenshot(&mut self) -> Result<()> {
+        self.scene.redraw_afresh()?;
         let Some(picture) = &self.scene.picture else { return Ok(()) };
         let rgba = read_texture(&self.gpu.device, &self.gpu.queue, picture.texture())?;
         let name = self.shell.save_picture(self.view.size_px, &rgba)?;
@@ -169,10 +180,22 @@ impl App {
                 self.flight_hours = Some((places::hours_between(hour, place.hour), 0.0));
             }
             Action::GoTo(text) => self.go_to(text.trim())?,
+            Action::Seek(found) => {
+                self.scene.globe.add_label_switches(&[(found.switch.clone(), true)]);
+                self.fly_to(planet.pose_toward(&found, self.view.time, Approach::default())?)?;
+            }
+            Action::ToggleLabels => {
+                let effects = &mut self.view.effects;
+                *effects = effects.with(Effect::Labels, !effects.contains(Effect::Labels));
+            }
+            Action::SwitchLabels(name, is_on) => {
+                self.scene.globe.add_label_switches(&[(name, is_on)])
+            }
             Action::Open(path) => self.open(&path)?,
             Action::PassHours(hours) => places::pass_hours(&planet, &mut self.view, hours),
             Action::Screenshot => self.wants_screenshot = true,
             Action::CopyView => {
+                self.shell.keep_label_switches(&self.scene.globe.label_changes());
                 let (pose, quality) = (self.navigator.pose(), self.options.quality);
                 context.copy_text(self.shell.command_line(pose, &self.view, quality));
                 self.panel.tell("Copied this view as a command line");
@@ -228,7 +251,10 @@ impl App {
         if path.exists() || text.contains(['/', '\\']) {
             return self.open(path);
         }
-        let point: LatLng = text.parse()?;
+        let Named::<LatLng>::Numbers(point) = text.parse()? else {
+            self.panel.seek(text);
+            return Ok(());
+        };
         let (planet, here) = (self.scene.globe.planet(), self.navigator.pose());
         let ground = self.scene.ground(self.navigator.window);
         let height_m =

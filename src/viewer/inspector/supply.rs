@@ -67,7 +67,7 @@ fn describe(layer: Layer, tile: TileId, data: TileData) -> Result<(String, Color
             relief(&heights)
         }
         Layer::Label => {
-            let labels: Vec<_> = lab::parse(&file).into_iter().flatten().collect();
+            let labels = lab::parse(&file).items;
             let mut image = thumbnail(|_| Color32::TRANSPARENT);
             for label in &labels {
                 let [x, y] = tile.uv(label.place).map(|part| index(part, THUMBNAIL_PX - 2));

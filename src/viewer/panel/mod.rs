@@ -1,6 +1,8 @@
 //! What is shown over the planet: the panel, messages and credits.
 
+mod labels;
 mod loading;
+mod search;
 pub(super) mod theme;
 
 use std::time::{Duration, Instant};
@@ -29,7 +31,7 @@ pub(super) struct Subject<'a> {
 #[derive(Default)]
 pub(super) struct Panel {
     is_hidden: bool,
-    destination: String,
+    search: search::Search,
     /// The date while it is being typed.
     date: Option<String>,
     series: loading::Series,
@@ -48,6 +50,11 @@ impl Panel {
         if self.is_hidden {
             self.tell("H shows the panel again");
         }
+    }
+
+    /// Starts to look for a place, which is flown to once it is found.
+    pub fn seek(&mut self, name: &str) {
+        self.search.enter(name);
     }
 
     pub fn tell(&mut self, text: impl Into<String>) {
@@ -70,6 +77,14 @@ impl Panel {
         view: &mut View,
         actions: &mut Vec<Action>,
     ) {
+        match self.search.advance(context, subject.globe.planet()) {
+            Some(Ok(choice)) => {
+                choice.remark.into_iter().for_each(|remark| self.tell(remark));
+                actions.push(Action::Seek(choice.found));
+            }
+            Some(Err(fault)) => self.complain(&fault),
+            None => {}
+        }
         self.show_message(context);
         if self.is_hidden {
             return;
@@ -81,6 +96,7 @@ impl Panel {
             self.clock(ui, subject, view, actions);
             ui.separator();
             section(ui, "Places", true, |ui| self.places(ui, subject, actions));
+            section(ui, "Labels", false, |ui| labels::show(ui, subject.globe, view, actions));
             section(ui, "Picture", false, |ui| picture(ui, view));
             section(ui, "Loading", false, |ui| loading::show(ui, subject.globe, &mut self.series));
             section(ui, "Keys", false, |ui| {
@@ -169,11 +185,15 @@ impl Panel {
                 }
             }
         });
-        let field =
-            ui.add(text_field(&mut self.destination).hint_text("Go to LAT, LNG or a folder"));
-        if was_entered(&field) && !self.destination.trim().is_empty() {
-            actions.push(Action::GoTo(self.destination.clone()));
+        let field = ui
+            .add(text_field(&mut self.search.text).hint_text("Go to a name, LAT, LNG or a folder"));
+        if was_entered(&field) && !self.search.text.trim().is_empty() {
+            actions.push(Action::GoTo(self.search.text.clone()));
         }
+        if field.changed() {
+            ui.request_repaint();
+        }
+        self.search.show(ui, actions);
     }
 }
 
@@ -223,7 +243,7 @@ fn compass(ui: &mut Ui, subject: &Subject) -> egui::Response {
 }
 
 fn picture(ui: &mut Ui, view: &mut View) {
-    /// They have names, and are not drawn.
+    /// Labels have a section of their own, and the others are not drawn.
     const ABSENT: [Effect; 3] = [Effect::Labels, Effect::Bases, Effect::Rings];
     ui.horizontal(|ui| {
         let shows = [Show::Lit, Show::Albedo, Show::Levels, Show::Wireframe];

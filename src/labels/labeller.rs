@@ -1,0 +1,181 @@
+//! The labels of a globe's views, from one update to the next.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::catalogue::Catalogue;
+use super::eye::Eye;
+use super::kind::Group;
+use super::layout::{DrawnLabel, Layout, Shown, arrange};
+use super::supply::{Opener, Supply};
+use crate::error::{Error, ErrorKind, Result};
+use crate::geo::TileId;
+use crate::stream::Waker;
+use crate::terrain::Plan;
+use crate::view::{Effect, View};
+use crate::world::Body;
+
+pub(crate) struct Labeller {
+    /// Names and states, in the order given.
+    pub switches: Vec<(String, bool)>,
+    /// One for each view.
+    pub layouts: Vec<Layout>,
+    /// The size at which labels are drawn, if it is not the view's.
+    pub sheet_px: Option<[u32; 2]>,
+    supply: Supply,
+    /// For each of the catalogue's kinds. Empty when it must be worked out again.
+    states: Vec<bool>,
+    /// The plans' revision and the sheet's size that the layouts are for. None when they are stale.
+    made_for: Option<(u64, Option<[u32; 2]>)>,
+    is_fading: bool,
+    revision: u64,
+}
+
+impl Labeller {
+    pub fn new(open: Opener, worker_count: usize) -> Self {
+        Self {
+            switches: Vec::new(),
+            layouts: Vec::new(),
+            sheet_px: None,
+            supply: Supply::new(open, worker_count),
+            states: Vec::new(),
+            made_for: None,
+            is_fading: false,
+            revision: 0,
+        }
+    }
+
+    /// Reads everything again, and keeps the switches.
+    #[cfg(feature = "cli")]
+    pub fn start_afresh(&mut self, open: Opener, worker_count: usize) {
+        let switches = std::mem::take(&mut self.switches);
+        *self = Self { switches, revision: self.revision, ..Self::new(open, worker_count) };
+    }
+
+    pub fn switch(&mut self, name: &str, is_on: bool) {
+        self.switches.retain(|(earlier, _)| earlier != name);
+        self.switches.push((name.to_owned(), is_on));
+        (self.states, self.made_for) = (Vec::new(), None);
+    }
+
+    /// Takes in what has arrived, lays each view out, and asks for what is missing. `step` is the part
+    /// of a fade that has passed.
+    pub fn update(&mut self, plans: &[Plan], body: &Body, step: f32) -> Result<()> {
+        let made_for = Some((plans.first().map_or(0, |plan| plan.revision), self.sheet_px));
+        if !self.supply.receive() && !self.is_fading && self.made_for == made_for {
+            return Ok(());
+        }
+        let _span = tracing::trace_span!("labels").entered();
+        (self.made_for, self.revision) = (made_for, self.revision + 1);
+        let catalogue = self.supply.catalogue.clone();
+        if let Some(catalogue) = catalogue.as_ref().filter(|_| self.states.is_empty()) {
+            self.states = catalogue.states(&self.switches);
+        }
+        let has_labels = |plan: &Plan| plan.view.has(Effect::Labels) && !plan.view.is_empty();
+        let mut earlier = std::mem::take(&mut self.layouts).into_iter().map(|layout| layout.shown);
+        let mut wanted = Vec::new();
+        for plan in plans {
+            let view = View { size_px: self.sheet_px.unwrap_or(plan.view.size_px), ..plan.view };
+            let before = earlier.next().unwrap_or_default();
+            let mut layout =
+                Layout { view, grids: Vec::new(), revision: self.revision, shown: Vec::new() };
+            if let Some(catalogue) = catalogue.as_ref().filter(|_| has_labels(plan)) {
+                let eye = Eye::new(&view, body, &plan.drawing, catalogue);
+                self.fill(&mut layout, &eye, body, catalogue, (&before, step), &mut wanted);
+            }
+            self.layouts.push(layout);
+        }
+        self.is_fading = self.layouts.iter().any(Layout::is_fading);
+        self.supply.want(plans.iter().any(has_labels), &wanted)
+    }
+
+    fn fill(
+        &self,
+        layout: &mut Layout,
+        eye: &Eye,
+        body: &Body,
+        catalogue: &Catalogue,
+        (before, step): (&[Shown], f32),
+        wanted: &mut Vec<TileId>,
+    ) {
+        let (mut candidates, mut numbers, mut has_places) = (Vec::new(), Vec::new(), false);
+        let kinds = catalogue.kinds.iter().enumerate();
+        for (index, kind) in kinds.filter(|&(index, _)| self.states[index]) {
+            match kind.group {
+                _ if eye.body_size() < kind.least_body_size => {}
+                Group::Places => has_places = true,
+                Group::Grid(grid) => {
+                    let lines = grid.lines(eye.view, body);
+                    let to_sky = eye.fixed_from_ecliptic.transpose();
+                    let entries = lines.numbers(index, eye.open_sky(), to_sky);
+                    numbers.extend(entries.into_iter().map(Arc::new));
+                    layout.grids.push(lines);
+                }
+                _ => candidates.extend(catalogue.lists[index].iter().filter(|it| eye.may_see(it))),
+            }
+        }
+        if has_places {
+            let places =
+                self.supply.tiles_for(eye, wanted).into_iter().flat_map(|tile| &tile.entries);
+            candidates.extend(places.filter(|place| self.states[place.kind] && eye.may_see(place)));
+        }
+        candidates.extend(&numbers);
+        layout.shown = arrange(eye, &catalogue.kinds, candidates, before, step);
+    }
+
+    /// Makes the next layouts depend on their views alone, and not on those before.
+    pub fn forget(&mut self) {
+        self.layouts.iter_mut().for_each(|layout| layout.shown.clear());
+        self.made_for = None;
+    }
+
+    /// Returns whether anything is missing, and if so first sleeps until there is something to receive.
+    pub fn wait_if_missing(&self, start: Instant, timeout: Duration) -> Result<bool> {
+        let has_arrived =
+            || timeout.checked_sub(start.elapsed()).is_some_and(|left| self.supply.wait(left));
+        match self.supply.missing {
+            0 => Ok(false),
+            _ if has_arrived() => Ok(true),
+            _ => Err(Error::new(
+                ErrorKind::TimedOut,
+                format_args!("labels were still missing after {timeout:?}"),
+            )),
+        }
+    }
+
+    pub fn drawn(&self, view_index: usize) -> Vec<DrawnLabel> {
+        let found = self.layouts.get(view_index).zip(self.supply.catalogue.as_ref());
+        found.map_or_else(Vec::new, |(layout, catalogue)| layout.drawn(&catalogue.kinds))
+    }
+
+    /// The catalogue, once it has arrived.
+    #[cfg(feature = "viewer")]
+    pub fn catalogue(&self) -> Option<&Catalogue> {
+        self.supply.catalogue.as_deref()
+    }
+
+    pub fn is_fading(&self) -> bool {
+        self.is_fading
+    }
+
+    /// Whether an update with the same plans would change anything.
+    pub fn has_news(&self) -> bool {
+        self.is_fading || self.made_for.is_none() || self.supply.has_news()
+    }
+
+    pub fn missing(&self) -> usize {
+        self.supply.missing
+    }
+
+    pub fn tiles_failed(&self) -> u64 {
+        self.supply.tiles_failed
+    }
+
+    pub fn set_waker(&mut self, waker: Waker) {
+        self.supply.set_waker(waker);
+    }
+
+    pub fn stop(&mut self) {
+        self.supply.stop();
+    }
+}

@@ -1,0 +1,154 @@
+//! Bringing the catalogue and Label tiles in from worker threads.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::time::Duration;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::catalogue::{Catalogue, LabelTile};
+use super::eye::Eye;
+use crate::error::Result;
+use crate::formats::tree;
+use crate::geo::TileId;
+use crate::stream::{Bulk, Job, TILE_BULK, Waker, Workers};
+
+/// Label tiles are small and few, so a second thread only covers a wait for the network.
+const MOST_WORKERS: usize = 2;
+const MAX_TILES_A_VIEW: usize = 512;
+/// Beyond either, the tiles that no view wants are dropped.
+const KEPT_TILES: usize = 2048;
+const KEPT_LABELS: usize = 1 << 16;
+
+/// Gives a body's catalogue, and blocks while it is read.
+pub(crate) type Opener = Arc<dyn Fn() -> Arc<Catalogue> + Send + Sync>;
+
+/// A tile, or with none the catalogue.
+struct Load(Option<TileId>);
+
+impl Job for Load {
+    type Key = Option<TileId>;
+    type Tools = Opener;
+    type Output = (Arc<Catalogue>, Option<LabelTile>);
+
+    fn key(&self) -> Self::Key {
+        self.0
+    }
+
+    fn run(self, open: &mut Opener) -> Self::Output {
+        let catalogue = open();
+        let tile = self.0.map(|tile| catalogue.read_tile(tile));
+        (catalogue, tile)
+    }
+
+    fn bulk(_: &Self::Output) -> Bulk {
+        TILE_BULK
+    }
+}
+
+pub(super) struct Supply {
+    pub catalogue: Option<Arc<Catalogue>>,
+    /// What was last asked for and has not arrived.
+    pub missing: usize,
+    pub tiles_failed: u64,
+    open: Opener,
+    tiles: FxHashMap<TileId, LabelTile>,
+    labels_held: usize,
+    /// They start when a view first has labels.
+    workers: Option<Workers<Load>>,
+    worker_count: usize,
+    waker: Option<Waker>,
+}
+
+impl Supply {
+    pub fn new(open: Opener, worker_count: usize) -> Self {
+        Self {
+            catalogue: None,
+            missing: 0,
+            tiles_failed: 0,
+            open,
+            tiles: FxHashMap::default(),
+            labels_held: 0,
+            workers: None,
+            worker_count: worker_count.min(MOST_WORKERS),
+            waker: None,
+        }
+    }
+
+    /// Takes in what has arrived, and returns whether anything had.
+    pub fn receive(&mut self) -> bool {
+        let mut has_news = false;
+        while let Some(finished) = self.workers.as_ref().and_then(Workers::collect) {
+            let (catalogue, tile) = finished.output;
+            (self.catalogue, has_news) = (Some(catalogue), true);
+            if let Some((id, tile)) = finished.key.zip(tile) {
+                self.tiles_failed += tile.failures as u64;
+                self.labels_held += tile.entries.len();
+                self.tiles.insert(id, tile);
+            }
+        }
+        has_news
+    }
+
+    /// The tiles in a view's reach, from the top down, as far as their parents have arrived. Each is
+    /// added to `wanted`.
+    pub fn tiles_for(&self, eye: &Eye, wanted: &mut Vec<TileId>) -> Vec<&LabelTile> {
+        let mut pending: VecDeque<_> =
+            tree::top_tiles().filter(|&tile| eye.reaches(tile)).collect();
+        let (mut tiles, most) = (Vec::new(), wanted.len() + MAX_TILES_A_VIEW);
+        while let Some(id) = pending.pop_front().filter(|_| wanted.len() < most) {
+            wanted.push(id);
+            let Some(tile) = self.tiles.get(&id) else { continue };
+            let children = id.children().filter(|_| tile.has_more_below).into_iter().flatten();
+            pending.extend(children.filter(|&child| eye.reaches(child)));
+            tiles.push(tile);
+        }
+        tiles
+    }
+
+    /// States all that the views want.
+    pub fn want(&mut self, wants_catalogue: bool, tiles: &[TileId]) -> Result<()> {
+        const RESULTS_WAITING: Bulk = 64;
+        let mut wanted = FxHashSet::default();
+        let lacking =
+            tiles.iter().filter(|&&tile| wanted.insert(tile) && !self.tiles.contains_key(&tile));
+        let catalogue = (wants_catalogue && self.catalogue.is_none()).then_some(Load(None));
+        let jobs: Vec<_> =
+            catalogue.into_iter().chain(lacking.map(|&tile| Load(Some(tile)))).collect();
+        if self.tiles.len() > KEPT_TILES || self.labels_held > KEPT_LABELS {
+            self.tiles.retain(|id, _| wanted.contains(id));
+            self.labels_held = self.tiles.values().map(|tile| tile.entries.len()).sum();
+        }
+        if self.workers.is_none() && !jobs.is_empty() {
+            let workers =
+                Workers::start(self.worker_count, RESULTS_WAITING * TILE_BULK, &self.open)?;
+            workers.set_waker(self.waker.clone());
+            self.workers = Some(workers);
+        }
+        self.missing = jobs.len();
+        if let Some(workers) = &self.workers {
+            workers.want(jobs);
+        }
+        Ok(())
+    }
+
+    pub fn has_news(&self) -> bool {
+        self.workers.as_ref().is_some_and(|workers| workers.uncollected() > 0)
+    }
+
+    /// Sleeps until there is something to receive. Returns false if `timeout` passed first.
+    pub fn wait(&self, timeout: Duration) -> bool {
+        self.workers.as_ref().is_some_and(|workers| workers.wait(timeout))
+    }
+
+    pub fn set_waker(&mut self, waker: Waker) {
+        self.waker = Some(waker);
+        if let Some(workers) = &self.workers {
+            workers.set_waker(self.waker.clone());
+        }
+    }
+
+    pub fn stop(&mut self) {
+        self.workers = None;
+    }
+}

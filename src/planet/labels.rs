@@ -1,0 +1,79 @@
+//! Where a planet's labels are kept.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::Planet;
+use crate::labels::{Catalogue, Mover, Reader};
+use crate::store::Legend;
+use crate::store::paths::find_ignoring_case;
+use crate::world::{Body, ConfigFile, Shelf};
+
+impl Planet {
+    /// The first call blocks while it reads the files.
+    pub(crate) fn catalogue(&self) -> &Arc<Catalogue> {
+        self.0.catalogue.get_or_init(|| Arc::new(self.read_catalogue()))
+    }
+
+    fn read_catalogue(&self) -> Catalogue {
+        let (installation, configs) = (self.installation(), self.configs());
+        let written = |key| configs.iter().rev().find_map(|file| file.config.text(key));
+        let marker_path = written("MarkerPath");
+        let legends = self.legends(marker_path);
+        let mut reader = Reader::new(&self.0.stack, &legends, self.radius_m(), self.warnings());
+        let prefers_tiles = written("LabelFormat").is_some_and(|format| format.starts_with('2'));
+        for path in self.marker_files(marker_path, self.name()) {
+            reader.surface_markers(&path, prefers_tiles);
+        }
+        if let Some(ConfigFile { config, .. }) = &self.system().file {
+            let name = config.text("Name").unwrap_or(&self.situation().system);
+            for path in self.marker_files(config.text("MarkerPath"), name) {
+                reader.sky_markers(&path);
+            }
+        }
+        reader.bases(self.bases().iter().map(|base| (base.name.as_str(), base.location)));
+        reader.observers(configs);
+        let of_bases = self.bases().iter().flat_map(|base| &base.file.beacons);
+        reader.beacons(configs, of_bases.cloned().collect());
+        reader.bodies(self.other_bodies());
+        reader.vessels(Vec::new(), Vec::new());
+        reader.finish(installation.settings())
+    }
+
+    /// The built-in Earth's, the installation's, and then those in planet folders.
+    fn legends(&self, marker_path: Option<&str>) -> Vec<ConfigFile> {
+        const NAME: &str = "Label.cfg";
+        let (mut built_in, mut in_folders) = (None, Vec::new());
+        for legend in &self.0.stack.legends {
+            match legend {
+                Legend::BuiltIn(text) => built_in = Some(ConfigFile::of_text(NAME, text)),
+                Legend::InFolder(folder) => in_folders.extend(find_ignoring_case(folder, NAME)),
+            }
+        }
+        let (shelf, folder) =
+            marker_path.map_or((Shelf::Config, self.name()), |it| (Shelf::Root, it));
+        let name = format!("{folder}/{NAME}");
+        let paths = self.installation().find_all(shelf, &name).chain(in_folders);
+        let files = paths.filter_map(|path| self.warnings().unless_faulty(ConfigFile::read(&path)));
+        built_in.into_iter().chain(files).collect()
+    }
+
+    fn marker_files(&self, marker_path: Option<&str>, owner: &str) -> Vec<PathBuf> {
+        let usual = Path::new(owner).join("Marker");
+        match marker_path {
+            Some(folder) => self.installation().list(Shelf::Root, folder, "mkr"),
+            None => self.installation().list(Shelf::Config, &usual.to_string_lossy(), "mkr"),
+        }
+    }
+
+    fn other_bodies(&self) -> Vec<Mover> {
+        let own = Arc::new(self.body().clone());
+        let mover = |body: &Body| {
+            let (own, other) = (own.clone(), body.clone());
+            let track = Arc::new(move |time| own.position_of(&other, time));
+            Mover { name: body.name.clone(), radius_m: body.radius_m, track }
+        };
+        let bodies = self.system().members.iter().map(|member| &member.body);
+        bodies.filter(|body| body.name != own.name).map(mover).collect()
+    }
+}
