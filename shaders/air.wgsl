@@ -88,18 +88,24 @@ fn eye_air_ray(ray: vec3f) -> AirRay {
 // The stretch of a ray that is in the air, cut into steps that are shortest around its lowest point.
 struct Steps {
     lowest: f32,
-    // Distances from the lowest point are the signed squares of `first + index * stride`.
+    // Distances from the lowest point are the signed squares of numbers from `first` to `last`.
     first: f32,
-    stride: f32,
+    last: f32,
+    // It need not be whole, so that it can change from pixel to pixel with no seam.
+    count: f32,
 }
 
-fn plan_steps(ray: AirRay, limit: f32, count: u32) -> Steps {
-    let crossings = cross_shell(ray.altitude, ray.cos_zenith, ray.sin_zenith_squared, frame.air.top);
+// Of the air below `ceiling` metres.
+fn plan_steps_below(ray: AirRay, limit: f32, ceiling: f32, count: f32) -> Steps {
+    let crossings = cross_shell(ray.altitude, ray.cos_zenith, ray.sin_zenith_squared, ceiling);
     let end = max(min(crossings.y, limit), 0.0);
     let start = clamp(crossings.x, 0.0, end);
     let lowest = clamp(-(frame.radius + ray.altitude) * ray.cos_zenith, start, end);
-    let first = -sqrt(lowest - start);
-    return Steps(lowest, first, (sqrt(end - lowest) - first) / f32(count));
+    return Steps(lowest, -sqrt(lowest - start), sqrt(end - lowest), count);
+}
+
+fn plan_steps(ray: AirRay, limit: f32, count: u32) -> Steps {
+    return plan_steps_below(ray, limit, frame.air.top, f32(count));
 }
 
 struct Step {
@@ -111,7 +117,9 @@ struct Step {
 }
 
 fn take_step(ray: AirRay, steps: Steps, index: u32) -> Step {
-    let roots = steps.first + (f32(index) + vec3f(0.0, 0.5, 1.0)) * steps.stride;
+    // Where the count is not whole, the short step is the first, which is seldom in thick air.
+    let ends = max(f32(index) + vec2f(0.0, 1.0) + (steps.count - ceil(steps.count)), vec2f(0.0));
+    let roots = steps.first + vec3f(ends.x, (ends.x + ends.y) * 0.5, ends.y) * ((steps.last - steps.first) / steps.count);
     let offsets = roots * abs(roots);
     let middle = steps.lowest + offsets.y;
     let start_radius = frame.radius + ray.altitude;
@@ -145,20 +153,25 @@ struct Shade {
     amount: f32,
 }
 
-// The veil up to `limit`, in `count` steps.
-fn march_air(ray: AirRay, limit: f32, count: u32, shade: Shade) -> Veil {
+// The whole of a ray's veil, in `count` steps.
+fn march_air(ray: AirRay, count: u32) -> Veil {
+    return march_steps(ray, plan_steps(ray, FAR, count), false, Shade());
+}
+
+// Diffuse light changes slowly, so a march that `is_brief` reads it once, where the air is thick.
+fn march_steps(ray: AirRay, steps: Steps, is_brief: bool, shade: Shade) -> Veil {
     const SHADE_SOFTNESS = 4000.0;
-    let steps = plan_steps(ray, limit, count);
     let rayleigh = rayleigh_phase(ray.cos_to_sun);
     let haze = haze_phase(ray.cos_to_sun);
     // Diffuse light is not quite the same from all sides. The bright horizon counts a little more, and
     // a low Sun's side of it most. Haze turns little of the light from sunlit ground back down.
     let sideways = 1.0 + HORIZON_FAVOUR * (ray.sin_zenith_squared - 2.0 / 3.0);
-    // Diffuse light changes slowly, so a march of few steps reads it once, where the air is thick.
-    const BRIEF_STEPS = 4u;
-    let is_brief = count <= BRIEF_STEPS;
-    let thick = take_step(ray, Steps(steps.lowest, 0.4 * (2.0 * steps.first + f32(count) * steps.stride), 0.0), 0u);
-    var rescattered = read_table(rescattered_table, table_uv(thick.altitude, thick.cos_sun));
+    var rescattered = vec3f(0.0);
+    if is_brief {
+        let root = 0.4 * (steps.first + steps.last);
+        let thick = take_step(ray, Steps(steps.lowest, root, root, 1.0), 0u);
+        rescattered = read_table(rescattered_table, table_uv(thick.altitude, thick.cos_sun));
+    }
     var veil = NO_VEIL;
     var index = 0u;
     loop {
@@ -178,7 +191,7 @@ fn march_air(ray: AirRay, limit: f32, count: u32, shade: Shade) -> Veil {
         let glow = veil.passed * source * unhidden_length(medium.extinction - onward, step.length, passed);
         veil = Veil(veil.glow + glow, veil.passed * passed);
         index++;
-        if index >= count {
+        if !(f32(index) < steps.count) {
             break;
         }
     }

@@ -87,7 +87,7 @@ fn fill_skylight(point: ScreenPoint) -> @location(0) vec4f {
     for (var index = 0u; index < RAYS; index++) {
         let cos_zenith = (f32(index) + 0.5) / f32(RAYS);
         let ray = table_ray(place.x, place.y, cos_zenith, cos(GOLDEN_ANGLE * f32(index)));
-        sum += 2.0 * cos_zenith * march_air(ray, FAR, STEPS, Shade()).glow;
+        sum += 2.0 * cos_zenith * march_air(ray, STEPS).glow;
     }
     return vec4f(sum / f32(RAYS), 1.0);
 }
@@ -103,5 +103,5 @@ fn fill_sky_view(point: ScreenPoint) -> @location(0) vec4f {
     let depth = 1.0 - place.y * place.y;
     let cos_zenith = 1.0 - depth * depth * (1.0 - horizon_cos(altitude));
     let ray = table_ray(altitude, dot(frame.eye_up, frame.sun), cos_zenith, 1.0 - 2.0 * place.x * place.x);
-    return vec4f(march_air(ray, FAR, STEPS, Shade()).glow, 1.0);
+    return vec4f(march_air(ray, STEPS).glow, 1.0);
 }

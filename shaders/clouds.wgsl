@@ -54,15 +54,14 @@ fn billows_at(direction: vec3f, texel: f32, width: f32, octaves: u32) -> Billows
     return billows;
 }
 
-// The nearest width that reads one mip level and not two. Shading is too soft to show the steps.
-fn whole_level(width: f32, texel: f32) -> f32 {
-    return texel * exp2(round(log2(width / texel)));
+fn read_cloud(tile: TilePlace, billows: Billows, level: f32) -> vec4f {
+    let uv = tile.uv + 0.7 * billows.warp / TILE_TEXELS;
+    return select(sample_tile_level(cloud_tiles, CLOUD_POOL, slot_or_first(tile.slot), uv, level), vec4f(0.0), tile.slot == NO_SLOT);
 }
 
-fn read_cloud(tile: TilePlace, billows: Billows, width: f32) -> vec4f {
-    let size = width / tile.metres;
-    let at = Footprint(tile.uv + 0.7 * billows.warp / TILE_TEXELS, vec2f(size, 0.0), vec2f(0.0, size));
-    return select(sample_tile(cloud_tiles, CLOUD_POOL, slot_or_first(tile.slot), at), vec4f(0.0), tile.slot == NO_SLOT);
+// The nearest whole mip level. Shading is too soft to show the steps.
+fn whole_level(width: f32, texel: f32) -> f32 {
+    return round(log2(width / texel));
 }
 
 // Part cover is taken to be solid clouds with gaps between. Clear and overcast texels stay as they are.
@@ -117,7 +116,7 @@ fn shade_clouds(point: ScreenPoint) -> CloudPixel {
     let tile = find_tile(0u, direction);
     let texel = tile.metres / TILE_TEXELS;
     let billows = billows_at(direction, texel, width, CLOUD_OCTAVES);
-    let stored = read_cloud(tile, billows, width);
+    let stored = read_cloud(tile, billows, log2(width / texel));
     // It fades where the eye passes through it, and at its own limb.
     let half_thickness = CLOUD_THICKNESS * frame.cloud_altitude + 1e-3;
     let fades = smoothstep(vec2f(0.0), vec2f(half_thickness, 0.025), vec2f(abs(frame.eye_altitude - frame.cloud_altitude), slant));

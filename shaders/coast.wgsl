@@ -10,12 +10,12 @@ fn spline_weight(texels: vec2f) -> f32 {
 }
 
 // Night lights, and 1 for land or 0 for water.
-fn read_mask(slot: u32, at: Footprint) -> vec4f {
+fn read_mask(slot: u32, at: Footprint, are_lights_on: bool) -> vec4f {
     let plain = sample_tile(mask_tiles, MASK_POOL, slot, at);
     let texels_a_pixel = sqrt(length(at.across) * length(at.down)) * TILE_TEXELS;
     let magnified = 1.0 - smoothstep(0.3, 0.6, texels_a_pixel);
     // Amid four equal texels the spline cannot cross one half, and that is nearly everywhere.
-    let is_plain = magnified == 0.0 || (abs(plain.a - 0.5) > 0.499 && (!LIGHTS || luminance(plain.rgb) == 0.0));
+    let is_plain = magnified == 0.0 || (abs(plain.a - 0.5) > 0.499 && (!are_lights_on || luminance(plain.rgb) == 0.0));
     let place = at.uv * TILE_TEXELS - 0.5;
     var spline = vec4f(0.0);
     var tap = 0u;

@@ -51,8 +51,9 @@ fn no_detail(slope: vec2f) -> Detail {
     return Detail(0.0, slope, 0.0, 0.0, 0.0, 1.0, vec2f(0.0));
 }
 
-// `spacing` is the metres between Surf texels and between Elev nodes.
-fn make_detail(site: Site, slope: vec2f, spacing: vec2f) -> Detail {
+// `spacing` is the metres between Surf texels and between Elev nodes. Where there is no land, only the
+// warp shows, and its first octaves are enough.
+fn make_detail(site: Site, slope: vec2f, spacing: vec2f, has_land: bool) -> Detail {
     // The side slope of a gully, for each unit of the slope that it runs down.
     const GULLY_STEEPNESS = 1.9;
     const STEEPEST_GULLY = 0.62;
@@ -66,13 +67,15 @@ fn make_detail(site: Site, slope: vec2f, spacing: vec2f) -> Detail {
     const UNDERFOOT = 1.5;
     const STONES = 0.085;
     const SMALLEST_SPECK = 4.0;
+    const WARP_OCTAVES = 3u;
     var detail = no_detail(slope);
     detail.strength = smoothstep(2.0, 9.0, spacing.x / site.pixel_width);
     // Fans and valley floors are where gullies fill, and they stay smooth.
     let erosion = length(slope) * smoothstep(-0.05, 0.3, length(slope));
     let steepness = STEEPEST_GULLY * (1.0 - exp(-erosion * GULLY_STEEPNESS / STEEPEST_GULLY));
     var order = order_within(spacing.x);
-    let last_order = max(order, DETAIL_OCTAVES - 1u) - (DETAIL_OCTAVES - 1u);
+    let finer_orders = select(WARP_OCTAVES, DETAIL_OCTAVES, has_land) - 1u;
+    let last_order = max(order, finer_orders) - finer_orders;
     var broad = 1.0;
     var carving = 1.0;
     loop {

@@ -34,33 +34,42 @@ fn footprint(uv: vec2f, cos_lat: f32) -> Footprint {
     return Footprint(uv, dpdx(uv) * squeeze, dpdy(uv) * squeeze);
 }
 
-struct Imagery {
-    albedo: vec3f,
-    // Night lights, and 1 for land or 0 for water.
-    mask: vec4f,
-}
-
-// The colour is read `warp` texels from its place.
-fn read_imagery(point: GroundPoint, cos_lat: f32, warp: vec2f, with_mask: bool) -> Imagery {
+// Night lights, and 1 for land or 0 for water.
+fn read_ground_mask(point: GroundPoint, cos_lat: f32, are_lights_on: bool) -> vec4f {
     const DRY_AND_DARK = vec4f(0.0, 0.0, 0.0, 1.0);
-    var imagery = Imagery();
+    var mask = vec4f(0.0);
     let from_at = footprint(point.from_uv.xy, cos_lat);
     var at = footprint(point.to_uv.xy, cos_lat);
     var is_own = true;
     loop {
-        let slots = select(point.from_slots, point.to_slots, is_own);
-        let weight = select(1.0 - point.weight, point.weight, is_own);
-        let warped = Footprint(at.uv + warp / TILE_TEXELS, at.across, at.down);
-        let colour = sample_oblique_tile(surf_tiles, SURF_POOL, slot_or_first(slots.x), warped).rgb;
-        imagery.albedo += weight * select(colour, frame.albedo, slots.x == NO_SLOT);
-        if with_mask {
-            imagery.mask += weight * select(read_mask(slot_or_first(slots.y), at), DRY_AND_DARK, slots.y == NO_SLOT);
-        }
+        let slot = select(point.from_slots.y, point.to_slots.y, is_own);
+        let stored = read_mask(slot_or_first(slot), at, are_lights_on);
+        mask += select(1.0 - point.weight, point.weight, is_own) * select(stored, DRY_AND_DARK, slot == NO_SLOT);
         at = from_at;
         is_own = !is_own;
         if is_own || point.weight == 1.0 {
             break;
         }
     }
-    return imagery;
+    return mask;
+}
+
+// The colour is read `warp` texels from its place.
+fn read_albedo(point: GroundPoint, cos_lat: f32, warp: vec2f) -> vec3f {
+    var albedo = vec3f(0.0);
+    let from_at = footprint(point.from_uv.xy, cos_lat);
+    var at = footprint(point.to_uv.xy, cos_lat);
+    var is_own = true;
+    loop {
+        let slot = select(point.from_slots.x, point.to_slots.x, is_own);
+        let warped = Footprint(at.uv + warp / TILE_TEXELS, at.across, at.down);
+        let stored = sample_oblique_tile(surf_tiles, SURF_POOL, slot_or_first(slot), warped).rgb;
+        albedo += select(1.0 - point.weight, point.weight, is_own) * select(stored, frame.albedo, slot == NO_SLOT);
+        at = from_at;
+        is_own = !is_own;
+        if is_own || point.weight == 1.0 {
+            break;
+        }
+    }
+    return albedo;
 }

@@ -12,6 +12,7 @@ const STARLIGHT = vec3f(0.0005, 0.0007, 0.0012);
 // Photographs from above are developed to cut the haze, and the ground looks washed out without that.
 // This much of it is kept where the ground is seen steeply, and all of it toward the horizon.
 const STEEP_HAZE = 0.42;
+const BRIEF_STEPS = 4u;
 
 fn light_in_clear_air(up: vec3f, altitude: f32) -> Light {
     let cos_sun = dot(up, frame.sun);
@@ -36,13 +37,31 @@ fn light_at(position: vec3f, altitude: f32) -> Light {
     return Light(light.sun * shadow_at(up, length(position), altitude, false).sunlit, light.sky);
 }
 
+// As few of `GROUND_AIR_STEPS` as the way to a point needs.
+fn steps_to_point(ray: AirRay, distance: f32, up: vec3f) -> Steps {
+    // By day the air above this part of its top adds under 1%, and a quarter of the steps go with it.
+    const DAY_CEILING = 0.5625;
+    // A way of this many times the air's top takes every step.
+    const LONGEST = 4.0;
+    const STEPS_A_HAZE_HEIGHT = 0.15;
+    let share = mix(1.0, DAY_CEILING, smoothstep(0.05, 0.2, dot(up, frame.sun)));
+    var steps = plan_steps_below(ray, distance, share * frame.air.top, 1.0);
+    let length = steps.first * steps.first + steps.last * steps.last;
+    let climb = length * abs(ray.cos_zenith);
+    let for_climb = min(0.25 + STEPS_A_HAZE_HEIGHT * climb / frame.air.haze_height, sqrt(share) - 1e-3);
+    steps.count = f32(GROUND_AIR_STEPS) * min(max(for_climb, sqrt(length / (LONGEST * frame.air.top))), 1.0);
+    return steps;
+}
+
 // The air between the eye and the point at `distance` along `ray`.
 fn way_to_eye(ray: vec3f, distance: f32, shade: Shade) -> Veil {
     if !ATMOSPHERE {
         return NO_VEIL;
     }
-    let veil = march_air(eye_air_ray(ray), distance, GROUND_AIR_STEPS, shade);
-    let thinning = mix(1.0, STEEP_HAZE, smoothstep(0.0, 0.45, -dot(ray, up_at(ray * distance))));
+    let up = up_at(ray * distance);
+    let air_ray = eye_air_ray(ray);
+    let veil = march_steps(air_ray, steps_to_point(air_ray, distance, up), GROUND_AIR_STEPS <= BRIEF_STEPS, shade);
+    let thinning = mix(1.0, STEEP_HAZE, smoothstep(0.0, 0.45, -dot(ray, up)));
     return Veil(veil.glow * thinning, veil.passed);
 }
 

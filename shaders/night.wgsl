@@ -7,6 +7,10 @@ const LIGHTS_RADIANCE = 0.8;
 const BRIGHTEST_SPECK = 12.0;
 const CLOSE_DIMMING = 0.16;
 
+fn lights_switch(up: vec3f) -> f32 {
+    return 1.0 - smoothstep(LIGHTS_ON.x, LIGHTS_ON.y, dot(up, frame.sun));
+}
+
 fn night_lights(stored: vec3f, up: vec3f, detail: Detail) -> vec3f {
     if !LIGHTS {
         return vec3f(0.0);
@@ -14,7 +18,7 @@ fn night_lights(stored: vec3f, up: vec3f, detail: Detail) -> vec3f {
     // Close up, an even glow breaks into districts, and those into lamps.
     // Faint texels lose most of theirs, which is the spill from brighter ones.
     let clumps = CLOSE_DIMMING * min(detail.specks * detail.specks, BRIGHTEST_SPECK) * sqrt(luminance(stored));
-    return stored * LIGHTS_RADIANCE * mix(1.0, clumps, detail.strength) * (1.0 - smoothstep(LIGHTS_ON.x, LIGHTS_ON.y, dot(up, frame.sun)));
+    return stored * LIGHTS_RADIANCE * mix(1.0, clumps, detail.strength) * lights_switch(up);
 }
 
 // A pixel of the scene. Its alpha is the part of its light that is not from lamps, so that those alone

@@ -44,7 +44,7 @@ fn cell_at(position: vec3f, order: u32) -> Cell {
     let rest = vec3f(frame.eye_units & vec3u((1u << order) - 1u)) + frame.eye_unit_fraction;
     // Shifting each lattice by its own odd amount keeps their faces from lining up.
     let shift = fract(f32(order) * vec3f(0.618, 0.414, 0.732));
-    return cell_of(frame.eye_units >> vec3u(order), (rest * LATTICE_UNIT + position) / cell_size(order) + shift, order);
+    return cell_of(frame.eye_units >> vec3u(order), (rest * LATTICE_UNIT + position) * (1.0 / cell_size(order)) + shift, order);
 }
 
 fn blend_corners(cell: Cell, lower: vec4f, upper: vec4f) -> f32 {
@@ -55,7 +55,8 @@ fn blend_corners(cell: Cell, lower: vec4f, upper: vec4f) -> f32 {
 
 // One of the four bytes of each corner's number, from -1 to 1.
 fn corner_values(corners: vec4u, byte: u32) -> vec4f {
-    return vec4f((corners >> vec4u(24u - 8u * byte)) & vec4u(255u)) / 127.5 - 1.0;
+    const SIGN = 0x80000000u;
+    return vec4f(bitcast<vec4i>((corners << vec4u(8u * byte)) ^ vec4u(SIGN))) * (1.0 / f32(SIGN));
 }
 
 // Smooth noise from -1 to 1. Each `byte`, 0 to 2, gives an unrelated one.
@@ -93,5 +94,5 @@ fn stripes(cell: Cell, across: vec3f, turns: f32) -> vec2f {
 
 // 1 for a feature that a pixel of this width resolves, falling to 0 before it would alias.
 fn resolved(size: f32, pixel_width: f32) -> f32 {
-    return saturate(size / pixel_width / 1.5 - 1.0);
+    return saturate(size * (1.0 / pixel_width) - 2.0);
 }

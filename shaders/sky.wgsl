@@ -27,15 +27,18 @@ fn sky_veil(ray: vec3f) -> Veil {
         let over_horizon = max(air_ray.cos_zenith, horizon_cos(air_ray.altitude) + SUN_RADIUS);
         return Veil(sky_view(ray, air_ray.altitude, 0.0), read_table(sunlight_table, table_uv(air_ray.altitude, over_horizon)));
     }
-    let meets_air = eye_ray_crosses_shell(ray, frame.air.top).y > 0.0;
-    return march_air(air_ray, FAR, select(1u, LIMB_AIR_STEPS, meets_air), Shade());
+    return march_air(air_ray, LIMB_AIR_STEPS);
 }
 
 // The alpha is the part of the stars' light that remains.
 @fragment
 fn shade_sky(point: ScreenPoint) -> @location(0) vec4f {
     let ray = ray_through(point.device);
+    let sun = sun_disc(ray);
+    if sun.r == 0.0 && !(ATMOSPHERE && eye_ray_crosses_shell(ray, frame.air.top).y > 0.0) {
+        discard;
+    }
     let veil = sky_veil(ray);
     let hidden = luminance(veil.glow) / STAR_HIDING_RADIANCE;
-    return vec4f(behind(veil, sun_disc(ray)), luminance(veil.passed) / (1.0 + hidden * hidden));
+    return vec4f(behind(veil, sun), luminance(veil.passed) / (1.0 + hidden * hidden));
 }

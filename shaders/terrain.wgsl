@@ -16,12 +16,13 @@ fn shade_ground(point: GroundPoint) -> @location(0) vec4f {
     let site = site_at(position, east, north, normalize(up - slope.x * east - slope.y * north));
 
     let spacing = mix(point.spacing.zw, point.spacing.xy, point.weight);
+    let mask = read_ground_mask(point, cos_lat, LIGHTS && lights_switch(up) > 0.0);
     var detail = no_detail(slope);
     if DETAIL {
-        detail = make_detail(site, slope, vec2f(select(spacing.x, UNTEXTURED_SPACING, point.to_slots.x == NO_SLOT), spacing.y));
+        detail = make_detail(site, slope, vec2f(select(spacing.x, UNTEXTURED_SPACING, point.to_slots.x == NO_SLOT), spacing.y), mask.a > 0.0 || luminance(mask.rgb) > 0.0);
     }
-    let imagery = read_imagery(point, cos_lat, 0.6 * detail.warp, true);
-    var albedo = imagery.albedo;
+    let stored = read_albedo(point, cos_lat, 0.6 * detail.warp);
+    var albedo = stored;
     if DETAIL {
         albedo = detailed_albedo(albedo, detail);
     }
@@ -31,12 +32,12 @@ fn shade_ground(point: GroundPoint) -> @location(0) vec4f {
     light.sun *= shadow.sunlit * sunlit_past_objects(position, vec3f(0.0));
     let normal = normalize(up - detail.slope.x * east - detail.slope.y * north);
     let land = diffuse(albedo, normal, up, light);
-    let water = water_albedo(imagery.albedo, smoothstep(0.7, 2.5, spacing.x / site.pixel_width));
-    let surface = mix(water_radiance(water, site, ray, up, light), land, imagery.mask.a);
+    let water = water_albedo(stored, smoothstep(0.7, 2.5, spacing.x / site.pixel_width));
+    let surface = mix(water_radiance(water, site, ray, up, light, mask.a < 1.0), land, mask.a);
 
     // From afar, flat triangles sag kilometres into the thickest air, and each would show as haze.
     let sag = max(frame.radius + point.position.w - length(frame.eye_up * eye_radius() + position), 0.0);
     let way = way_to_eye(ray, distance - sag / max(-dot(ray, up), 0.1), shadow.air);
-    let lights = way.passed * night_lights(imagery.mask.rgb, up, detail);
+    let lights = way.passed * night_lights(mask.rgb, up, detail);
     return with_glow(behind(way, surface), lights);
 }

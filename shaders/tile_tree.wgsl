@@ -48,5 +48,9 @@ fn find_tile(root: u32, direction: vec3f) -> TilePlace {
         }
     }
     let node = tile_trees[index];
-    return TilePlace(node.slot, fract(map * node.columns * vec2f(1.0, 0.5)), TAU * frame.radius / node.columns);
+    // On a software rasteriser, lanes outside a triangle read zeros from a buffer. They must not land on
+    // a tile's corner or on huge texels, or every loop after this would run its longest for them.
+    let is_idle = node.columns == 0.0;
+    let uv = select(fract(map * node.columns * vec2f(1.0, 0.5)), vec2f(0.5), is_idle);
+    return TilePlace(node.slot, uv, select(TAU * frame.radius / node.columns, 1.0, is_idle));
 }

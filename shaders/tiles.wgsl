@@ -21,27 +21,55 @@ fn neighbour_slot(pool: u32, slot: u32, step: vec2i) -> u32 {
     return neighbourhoods[(slot * IMAGE_POOLS + pool) * 9u + u32(4 + step.x + 3 * step.y)];
 }
 
-// Tiles have no border, so within half a texel of an edge this also reads the tiles beyond it.
-//
+// One of the reads that make up a sample. Tiles have no border, so within half a texel of an edge a
+// sample also reads the tiles beyond it.
+struct Tap {
+    slot: u32,
+    uv: vec2f,
+    weight: f32,
+    // The `axes` of the next read, or 0 after the last.
+    next: u32,
+}
+
+// `axes` has a bit for each axis along which this read is beyond the edge.
+fn tap_at(pool: u32, slot: u32, uv: vec2f, axes: u32) -> Tap {
+    let side = select(vec2i(-1), vec2i(1), uv > vec2f(0.5));
+    let beyond = saturate((abs(uv - 0.5) - 0.5) * TILE_TEXELS + 0.5);
+    let crossed = u32(beyond.x > 0.0) | u32(beyond.y > 0.0) << 1u;
+    let is_beyond = vec2((axes & 1u) != 0u, (axes & 2u) != 0u);
+    let step = select(vec2i(0), side, is_beyond);
+    let neighbour = neighbour_slot(pool, slot, step);
+    let stays = axes == 0u || neighbour == NO_SLOT;
+    let weight = select(1.0 - beyond, beyond, is_beyond);
+    // The last counts through the subsets of the crossed axes.
+    return Tap(select(neighbour, slot, stays), select(uv - vec2f(step), uv, stays), weight.x * weight.y, (axes - crossed) & crossed);
+}
+
 // The loop runs once for nearly every pixel. It is a loop and not a branch because a software
 // rasteriser runs both sides of every branch. It also runs a body once more than it must, unless the
 // loop ends in a plain `break`: so do not use `for`, `while` or `continuing` in a pixel's short loops.
 fn sample_tile(tiles: texture_2d_array<f32>, pool: u32, slot: u32, at: Footprint) -> vec4f {
-    let side = select(vec2i(-1), vec2i(1), at.uv > vec2f(0.5));
-    let beyond = saturate((abs(at.uv - 0.5) - 0.5) * TILE_TEXELS + 0.5);
-    let crossed = u32(beyond.x > 0.0) | u32(beyond.y > 0.0) << 1u;
     var sum = vec4f(0.0);
     var axes = 0u;
     loop {
-        let is_beyond = vec2((axes & 1u) != 0u, (axes & 2u) != 0u);
-        let step = select(vec2i(0), side, is_beyond);
-        let next = neighbour_slot(pool, slot, step);
-        let stays = axes == 0u || next == NO_SLOT;
-        let uv = select(at.uv - vec2f(step), at.uv, stays);
-        let weight = select(1.0 - beyond, beyond, is_beyond);
-        sum += weight.x * weight.y * textureSampleGrad(tiles, tile_sampler, uv, select(next, slot, stays), at.across, at.down);
-        // Counts through the subsets of the crossed axes.
-        axes = (axes - crossed) & crossed;
+        let tap = tap_at(pool, slot, at.uv, axes);
+        sum += tap.weight * textureSampleGrad(tiles, tile_sampler, tap.uv, tap.slot, at.across, at.down);
+        axes = tap.next;
+        if axes == 0u {
+            break;
+        }
+    }
+    return sum;
+}
+
+// A whole `level` reads half as many texels as any other, which gradients cannot promise.
+fn sample_tile_level(tiles: texture_2d_array<f32>, pool: u32, slot: u32, uv: vec2f, level: f32) -> vec4f {
+    var sum = vec4f(0.0);
+    var axes = 0u;
+    loop {
+        let tap = tap_at(pool, slot, uv, axes);
+        sum += tap.weight * textureSampleLevel(tiles, tile_sampler, tap.uv, tap.slot, level);
+        axes = tap.next;
         if axes == 0u {
             break;
         }

@@ -88,9 +88,9 @@ fn water_albedo(stored: vec3f, magnified: f32) -> vec3f {
     return mix(water, SHALLOWS, frame.earthlike * magnified * is_land);
 }
 
-fn water_radiance(albedo: vec3f, site: Site, ray: vec3f, up: vec3f, light: Light) -> vec3f {
+fn water_radiance(albedo: vec3f, site: Site, ray: vec3f, up: vec3f, light: Light, is_water: bool) -> vec3f {
     let body = diffuse(albedo, up, up, light);
-    if !SPECULAR {
+    if !SPECULAR || !is_water {
         return body;
     }
     let waves = waves_at(site, up);
