@@ -256,9 +256,9 @@ typedef struct {
 // What to open. All zeros is the built-in Earth.
 typedef struct {
     uint32_t struct_size;
-    // A planet folder, an Orbiter root or a Terragen file. Null is the built-in Earth.
+    // A planet folder, an Orbiter root, a scenario or a Terragen file. Null is the built-in Earth.
     const char *path;
-    // The body to take from an Orbiter root. Null is Earth.
+    // The body to take from an Orbiter root. Null is the scenario's, or else Earth.
     const char *body;
     // The paths of add-ons to lay over the planet. Later ones win.
     const char *const *overlays;
@@ -400,6 +400,15 @@ terrella_status terrella_planet_place(const terrella_planet *planet,
                                       double roll_deg,
                                       double *position,
                                       double *orientation);
+
+// The camera and the date of the scenario that the planet was opened from: the `position` (3 values),
+// `orientation` (4), `vertical_fov_deg` and `time_mjd` of a view. It blocks while the vessels load, and
+// is `TERRELLA_ERROR_NOT_FOUND` if there is no scenario.
+terrella_status terrella_planet_scenario_view(const terrella_planet *planet,
+                                              double *position,
+                                              double *orientation,
+                                              double *vertical_fov_deg,
+                                              double *time_mjd);
 
 // The height of the ground above the sphere, from the deepest data. It blocks while tiles load.
 terrella_status terrella_planet_height(const terrella_planet *planet,

@@ -19,9 +19,9 @@ pub struct terrella_planet(pub(super) Planet);
 #[repr(C)]
 pub struct terrella_planet_options {
     pub struct_size: u32,
-    /// A planet folder, an Orbiter root or a Terragen file. Null is the built-in Earth.
+    /// A planet folder, an Orbiter root, a scenario or a Terragen file. Null is the built-in Earth.
     pub path: *const c_char,
-    /// The body to take from an Orbiter root. Null is Earth.
+    /// The body to take from an Orbiter root. Null is the scenario's, or else Earth.
     pub body: *const c_char,
     /// The paths of add-ons to lay over the planet. Later ones win.
     pub overlays: *const *const c_char,
@@ -156,6 +156,32 @@ pub unsafe extern "C" fn terrella_planet_place(
         unsafe {
             write_array(position, &camera.position.to_array(), "position")?;
             write_array(orientation, &camera.orientation.to_array(), "orientation")
+        }
+    })
+}
+
+/// The camera and the date of the scenario that the planet was opened from: the `position` (3 values),
+/// `orientation` (4), `vertical_fov_deg` and `time_mjd` of a view. It blocks while the vessels load, and
+/// is `TERRELLA_ERROR_NOT_FOUND` if there is no scenario.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrella_planet_scenario_view(
+    planet: Option<&terrella_planet>,
+    position: *mut f64,
+    orientation: *mut f64,
+    vertical_fov_deg: Option<&mut MaybeUninit<f64>>,
+    time_mjd: Option<&mut MaybeUninit<f64>>,
+) -> terrella_status {
+    attempt(|| {
+        let planet = &required(planet, "planet")?.0;
+        let none =
+            || Error::new(crate::ErrorKind::NotFound, "the planet was not opened from a scenario");
+        let (file, view) = planet.scenario().zip(planet.scenario_view([0, 0])).ok_or_else(none)?;
+        required(vertical_fov_deg, "vertical_fov_deg")?.write(file.scenario.camera.fov_deg);
+        required(time_mjd, "time_mjd")?.write(view.time.mjd());
+        // SAFETY: the header gives their lengths.
+        unsafe {
+            write_array(position, &view.camera.position.to_array(), "position")?;
+            write_array(orientation, &view.camera.orientation.to_array(), "orientation")
         }
     })
 }

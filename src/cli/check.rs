@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::output;
 use super::source::SourceArgs;
-use crate::bake::check::{Finding, Severity, check};
+use crate::bake::check::{Finding, Severity, check, check_installation};
 use crate::world::locate;
 use crate::{Error, ErrorKind, Result};
 
@@ -30,7 +30,10 @@ struct Report {
     findings: Vec<Finding>,
 }
 
-/// A fault that was met in opening the planet.
+/// The kind of finding for each kind of file that a message can name.
+const KINDS: [(&str, &str); 3] = [(".scn: ", "scenario"), (".msh: ", "mesh"), (".mkr: ", "marker")];
+
+/// A fault that was met in opening the planet, or in reading its installation.
 fn finding(fault: &Error) -> Finding {
     let text = fault.to_string().to_lowercase();
     let is_damaged = |ending| fault.kind() != ErrorKind::NotFound && text.contains(ending);
@@ -42,6 +45,12 @@ fn finding(fault: &Error) -> Finding {
             fault,
             "Fetch the archive again, or delete it and pack loose tiles.",
         )
+    } else if let Some((_, kind)) = KINDS.iter().find(|(ending, _)| text.contains(ending)) {
+        Finding::warning(
+            kind,
+            fault,
+            "Correct it, or add what is missing. The rest of the file counts.",
+        )
     } else {
         Finding::warning(
             "config",
@@ -52,18 +61,27 @@ fn finding(fault: &Error) -> Finding {
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
-    let on_opening = Arc::new(Mutex::new(Vec::new()));
-    let sink = on_opening.clone();
+    let met = Arc::new(Mutex::new(Vec::new()));
+    let sink = met.clone();
     let planet =
         args.source.builder().on_warning(move |fault| sink.lock().push(finding(fault))).build();
-    let mut findings = std::mem::take(&mut *on_opening.lock());
+    let mut findings = Vec::new();
     match planet {
         Ok(planet) => {
-            let body = args.source.body.as_deref().unwrap_or("Earth");
-            let location = args.source.source.as_ref().and_then(|path| locate(path, body).ok());
+            findings.extend(check_installation(&planet));
+            // Those of tiles, which come next, are found by the checker itself.
+            findings.append(&mut met.lock());
+            findings.sort_by_cached_key(|finding| (finding.severity, finding.subject()));
+            let location =
+                args.source.source.as_ref().and_then(|path| {
+                    locate(path, args.source.body.as_deref().unwrap_or("Earth")).ok()
+                });
             findings.extend(check(&planet, location.as_ref()));
         }
-        Err(fault) if finding(&fault).severity == Severity::Error => findings.push(finding(&fault)),
+        Err(fault) if finding(&fault).severity == Severity::Error => {
+            findings.append(&mut met.lock());
+            findings.push(finding(&fault));
+        }
         Err(fault) => return Err(fault),
     }
     let errors = findings.iter().filter(|finding| finding.severity == Severity::Error).count();

@@ -8,7 +8,8 @@ use serde::Serialize;
 use super::output;
 use super::place::Named;
 use super::source::SourceArgs;
-use crate::{LatLng, Layer, Planet, Result, TileId};
+use crate::world::Member;
+use crate::{LatLng, Layer, Planet, Result, TileId, Time};
 
 #[derive(clap::Args)]
 #[command(
@@ -32,6 +33,38 @@ struct Info {
     layers: BTreeMap<&'static str, LayerInfo>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     at: Vec<Address>,
+    /// Of its system: the star, and each planet followed by its moons.
+    bodies: Vec<BodyInfo>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    scenario: Option<ScenarioInfo>,
+}
+
+#[derive(Serialize)]
+struct BodyInfo {
+    name: String,
+    /// The body that it goes round.
+    parent: Option<String>,
+    radius_m: f64,
+    #[serde(skip)]
+    depth: usize,
+}
+
+#[derive(Serialize)]
+struct ScenarioInfo {
+    time: String,
+    mjd: f64,
+    /// Those at this body.
+    vessels: Vec<VesselInfo>,
+}
+
+#[derive(Serialize)]
+struct VesselInfo {
+    name: String,
+    lat: f64,
+    lng: f64,
+    /// Above the sphere.
+    altitude_m: f64,
+    has_mesh: bool,
 }
 
 #[derive(Serialize)]
@@ -84,8 +117,35 @@ pub(super) fn run(args: &Args) -> Result<()> {
             .flat_map(addresses)
             .map(|tile| address(&planet, tile))
             .collect(),
+        bodies: bodies(&planet),
+        scenario: planet.scenario().map(|file| scenario(&planet, file.start)),
     };
     if args.json { output::print_json(&info) } else { output::print(info.to_string().trim_end()) }
+}
+
+fn bodies(planet: &Planet) -> Vec<BodyInfo> {
+    let members = &planet.system().members;
+    let info = |member: &Member| BodyInfo {
+        name: member.body.name.clone(),
+        parent: member.parent.map(|parent| members[parent].body.name.clone()),
+        radius_m: member.body.radius_m,
+        depth: std::iter::successors(member.parent, |&parent| members[parent].parent).count(),
+    };
+    members.iter().map(info).collect()
+}
+
+fn scenario(planet: &Planet, start: Time) -> ScenarioInfo {
+    let vessels = planet.vessels().iter().map(|vessel| {
+        let position = vessel.pose(planet.body(), start).translation;
+        let LatLng { lat_deg: lat, lng_deg: lng } = LatLng::below(position);
+        let (name, altitude_m) = (vessel.name.clone(), position.length() - planet.radius_m());
+        VesselInfo { name, lat, lng, altitude_m, has_mesh: !vessel.models().is_empty() }
+    });
+    ScenarioInfo { time: start.to_string(), mjd: start.mjd(), vessels: vessels.collect() }
+}
+
+fn printable(name: &str) -> String {
+    name.replace(char::is_control, "\u{fffd}")
 }
 
 fn layer_info(planet: &Planet, layer: Layer) -> Option<LayerInfo> {
@@ -123,12 +183,7 @@ fn address(planet: &Planet, tile: TileId) -> Address {
 
 impl Display for Info {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(
-            f,
-            "{}, radius {} m",
-            self.name.replace(char::is_control, "\u{fffd}"),
-            self.radius_m
-        )?;
+        writeln!(f, "{}, radius {} m", printable(&self.name), self.radius_m)?;
         for (name, layer) in
             Layer::ALL.iter().filter_map(|name| Some((name, self.layers.get(name.name())?)))
         {
@@ -139,6 +194,20 @@ impl Display for Info {
                     "  level {level:2} {tiles:8} tiles {:10.5}% of the globe",
                     100.0 * coverage
                 )?;
+            }
+        }
+        if !self.bodies.is_empty() {
+            writeln!(f, "\nBodies: {}", self.bodies.len())?;
+        }
+        for BodyInfo { name, radius_m, depth, .. } in &self.bodies {
+            let name = "  ".repeat(*depth) + &printable(name);
+            writeln!(f, "  {name:20} radius {:10.1} km", radius_m / 1e3)?;
+        }
+        if let Some(ScenarioInfo { time, mjd, vessels }) = &self.scenario {
+            writeln!(f, "\nScenario at {time} (MJD {mjd}), vessels here: {}", vessels.len())?;
+            for VesselInfo { name, lat, lng, altitude_m, has_mesh } in vessels {
+                let (name, look) = (printable(name), if *has_mesh { "mesh" } else { "marker" });
+                writeln!(f, "  {name:20} {look:6} at {lat:.5},{lng:.5},{altitude_m:.1}")?;
             }
         }
         if !self.at.is_empty() {

@@ -9,7 +9,7 @@ use crate::{Interpolation, Planet, PlanetBuilder, Result, TileFiles};
 
 #[derive(Clone, Debug, Default, clap::Args)]
 pub(crate) struct SourceArgs {
-    /// A planet folder, an Orbiter root or a Terragen .ter file [default: the built-in Earth]
+    /// A planet folder, an Orbiter root, a .scn scenario or a Terragen .ter file [default: the built-in Earth]
     pub source: Option<PathBuf>,
     /// The body to open in an Orbiter root [default: Earth]
     #[arg(long, value_name = "NAME")]

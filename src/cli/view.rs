@@ -11,8 +11,8 @@ use super::render::write_png;
 use super::source::{SourceArgs, Tiles};
 use super::view_args::{ViewArgs, picture_size};
 use crate::viewer::{self, Launch, Shell};
-use crate::world::locate;
-use crate::{Effect, Error, Layer, Planet, Pose, Quality, Result, Show, View};
+use crate::world::{ScenarioFile, locate};
+use crate::{Effect, Error, Layer, Lens, Planet, Pose, Quality, Result, Show, View};
 
 #[derive(Clone, clap::Args)]
 #[group(id = "viewer")]
@@ -24,6 +24,9 @@ pub(super) struct Args {
     size: [u32; 2],
     #[command(flatten)]
     view: ViewArgs,
+    /// The body that was opened first, and what named it.
+    #[arg(skip)]
+    first: Option<(String, SourceArgs)>,
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
@@ -36,24 +39,49 @@ pub(super) fn run(args: &Args) -> Result<()> {
     }
     viewer::run(Launch {
         pose: args.view.pose(&planet),
+        follows_scenario: args.view.follows_scenario(&planet),
         view: args.view.view(&planet, args.size),
         options: args.view.drawing.options(),
         window_size: args.size.map(|side| side.min(WIDEST_WINDOW)),
-        shell: Box::new(args.clone()),
+        shell: Box::new(Args {
+            first: Some((planet.name().to_owned(), args.source.clone())),
+            ..args.clone()
+        }),
         planet,
     })
 }
 
 impl Shell for Args {
     fn open(&mut self, path: &Path) -> Result<Planet> {
-        let source = SourceArgs {
+        let source = self.with_scenario(path).unwrap_or_else(|| SourceArgs {
             source: Some(path.to_owned()),
             overlay: Vec::new(),
+            body: self
+                .first
+                .as_ref()
+                .and_then(|(_, first)| first.body.clone())
+                .filter(|_| !ScenarioFile::is_named(path)),
             ..self.source.clone()
-        };
+        });
         let planet = source.open()?;
-        self.source = source;
+        (self.first, self.source) = (Some((planet.name().to_owned(), source.clone())), source);
         Ok(planet)
+    }
+
+    fn move_to(&mut self, planet: &Planet) {
+        let Some((name, first)) = &self.first else { return };
+        self.source = first.clone();
+        if name != planet.name() {
+            // A planet folder is of one body only, so its root takes its place.
+            let is_shared = |path: &PathBuf| {
+                ScenarioFile::is_named(path) || root_of(path).as_ref() == Some(path)
+            };
+            self.source.overlay.retain(is_shared);
+            if let Some(folder) = self.source.source.as_mut().filter(|path| !is_shared(path)) {
+                *folder = root_of(folder).unwrap_or(folder.clone());
+            }
+            self.source.body = Some(planet.name().to_owned());
+        }
     }
 
     fn reopen(&self) -> Result<Planet> {
@@ -77,13 +105,16 @@ impl Shell for Args {
         let layer = folder.join(Layer::ElevMod.name());
         std::fs::create_dir_all(&layer).map_err(|cause| Error::io(&layer, cause))?;
         self.source.overlay.push(folder);
+        self.first
+            .iter_mut()
+            .filter(|(name, _)| name == planet.name())
+            .for_each(|(_, first)| *first = self.source.clone());
         Ok(())
     }
 
     fn home(&self, planet: &Planet, view: &View) -> Pose {
-        let (time, sun) = (view.time, view.sun);
-        ViewArgs { at: None, heading: 0.0, pitch: -90.0, time, sun, ..self.view.clone() }
-            .pose(planet)
+        let (time, sun, fov) = (Some(view.time), view.sun, Some(fov_deg(view)));
+        ViewArgs { at: None, time, sun, fov, ..self.view.clone() }.looking_down(planet)
     }
 
     fn label_switches(&self) -> Vec<(String, bool)> {
@@ -137,11 +168,51 @@ impl Shell for Args {
 /// An option's name, and its value unless that is the default.
 type Setting = (&'static str, Option<String>);
 
+fn root_of(path: &Path) -> Option<PathBuf> {
+    if ScenarioFile::is_named(path) {
+        ScenarioFile::root_above(path)
+    } else {
+        locate(path, "").ok()?.root
+    }
+}
+
+fn fov_deg(view: &View) -> f64 {
+    match view.camera.lens {
+        Lens::Centred { vertical_fov_deg } => vertical_fov_deg,
+        Lens::OffAxis { .. } => ViewArgs::DEFAULT_FOV_DEG,
+    }
+}
+
 impl Args {
+    fn paths(&self) -> impl Iterator<Item = &PathBuf> {
+        self.source.source.iter().chain(&self.source.overlay)
+    }
+
+    /// The present installation and its add-ons with another scenario, if that is one of theirs.
+    fn with_scenario(&self, path: &Path) -> Option<SourceArgs> {
+        let real_root = |path: &Path| root_of(path)?.canonicalize().ok();
+        let own_root = real_root(path).filter(|_| ScenarioFile::is_named(path))?;
+        let place = self.paths().position(|known| real_root(known).as_ref() == Some(&own_root))?;
+        let mut roots = self.paths().filter_map(|known| root_of(known));
+        let (mut source, mut overlay) = (roots.next(), Vec::from_iter(roots));
+        overlay.dedup();
+        if place == 0 {
+            source = Some(path.to_owned())
+        } else {
+            overlay.push(path.to_owned())
+        }
+        Some(SourceArgs { source, overlay, body: None, ..self.source.clone() })
+    }
+
     /// The planet folder, if it has one, of the source and of each overlay.
     fn parts(&self) -> Vec<Option<PathBuf>> {
         let SourceArgs { source, body, overlay, .. } = &self.source;
-        let body = body.as_deref().unwrap_or("Earth");
+        let first = self.first.as_ref().map(|(name, _)| name.as_str());
+        let body = body.as_deref().or(first).unwrap_or("Earth");
+        let locate = |path: &Path, body: &str| {
+            let root = ScenarioFile::is_named(path).then(|| root_of(path)).flatten();
+            locate(root.as_deref().unwrap_or(path), body)
+        };
         let base = source.as_ref().and_then(|path| locate(path, body).ok());
         let name = base.as_ref().map_or(body, |base| &base.name).to_owned();
         let locations =
@@ -172,12 +243,17 @@ impl Args {
             Show::Levels => Some("levels"),
             Show::Wireframe => Some("wireframe"),
         };
+        // A vessel in orbit moves metres in the millisecond to which a date is written.
+        let has_scenario = self.paths().any(|path| ScenarioFile::is_named(path));
+        let exact_time = has_scenario.then(|| view.time.mjd().to_string());
+        let time = exact_time.or((view.time != usual.time).then(|| view.time.to_string()));
         vec![
             ("at", Some(at.map(|(value, places)| decimal(value, places)).join(","))),
             ("heading", unless(decimal(pose.heading_deg, 3), "0")),
             ("pitch", unless(decimal(pose.pitch_deg, 3), "-90")),
-            ("fov", unless(self.view.fov.to_string(), "45")),
-            ("time", (view.time != usual.time).then(|| view.time.to_string())),
+            ("roll", unless(decimal(pose.roll_deg, 3), "0")),
+            ("fov", unless(fov_deg(view).to_string(), if has_scenario { "" } else { "45" })),
+            ("time", time),
             (
                 "sun",
                 view.sun.map(|sun| [sun.lat_deg, sun.lng_deg].map(|it| decimal(it, 4)).join(",")),

@@ -16,21 +16,26 @@ use crate::{
 #[command(next_help_heading = "The view")]
 pub(crate) struct ViewArgs {
     /// The camera: degrees north and east, and metres above the planet's sphere. Or the name of a label,
-    /// base, vessel or body to look at, and after a comma from how many metres [default: the whole globe]
+    /// base, vessel or body to look at, and after a comma from how many metres [default: the scenario's
+    /// camera, else the whole globe]
     #[arg(long, value_name = "LAT,LNG,ALT|NAME", allow_hyphen_values = true)]
     pub at: Option<Named<Place>>,
-    /// Clockwise from north
-    #[arg(long, value_name = "DEG", default_value_t = 0.0, allow_hyphen_values = true, value_parser = number_in(-1e6, 1e6))]
-    pub heading: f64,
-    /// 0 is level and -90 straight down
-    #[arg(long, value_name = "DEG", default_value_t = -90.0, allow_hyphen_values = true, value_parser = number_in(-90.0, 90.0))]
-    pub pitch: f64,
-    /// The vertical field of view
-    #[arg(long, value_name = "DEG", default_value_t = 45.0, allow_hyphen_values = true, value_parser = number_in(1e-3, 179.0))]
-    pub fov: f64,
-    /// ISO 8601 (UTC unless it says otherwise), a Modified Julian Date, or `now`
-    #[arg(long, value_name = "T", default_value_t, allow_hyphen_values = true)]
-    pub time: Time,
+    /// Clockwise from north [default: 0]
+    #[arg(long, value_name = "DEG", allow_hyphen_values = true, value_parser = number_in(-1e6, 1e6))]
+    pub heading: Option<f64>,
+    /// 0 is level and -90 straight down [default: -90]
+    #[arg(long, value_name = "DEG", allow_hyphen_values = true, value_parser = number_in(-90.0, 90.0))]
+    pub pitch: Option<f64>,
+    /// The bank to the right [default: 0]
+    #[arg(long, value_name = "DEG", allow_hyphen_values = true, value_parser = number_in(-1e6, 1e6))]
+    pub roll: Option<f64>,
+    /// The vertical field of view [default: the scenario's, else 45]
+    #[arg(long, value_name = "DEG", allow_hyphen_values = true, value_parser = number_in(1e-3, 179.0))]
+    pub fov: Option<f64>,
+    /// ISO 8601 (UTC unless it says otherwise), a Modified Julian Date, or `now` [default:
+    /// the scenario's, else 2024-06-20T12:00:00Z]
+    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    pub time: Option<Time>,
     /// Put the Sun straight above this point, whatever the time
     #[arg(long, value_name = "LAT,LNG", allow_hyphen_values = true)]
     pub sun: Option<LatLng>,
@@ -143,11 +148,11 @@ impl ViewArgs {
         });
         let (name, distance_m) = with_distance.unwrap_or((text, None));
         let found = place::find(planet, name)?;
-        let pitch_deg = (self.pitch != -90.0).then_some(self.pitch);
-        let approach = Approach { heading_deg: self.heading, pitch_deg, distance_m };
-        let pose = planet.pose_toward(&found, self.time, approach)?;
+        let pitch_deg = self.pitch;
+        let approach = Approach { heading_deg: self.heading.unwrap_or(0.0), pitch_deg, distance_m };
+        let pose = planet.pose_toward(&found, self.time(planet), approach)?;
         args.at = Some(Named::Numbers(Place { point: pose.over, altitude_m: pose.altitude_m }));
-        (args.heading, args.pitch) = (pose.heading_deg, pose.pitch_deg);
+        (args.heading, args.pitch) = (Some(pose.heading_deg), Some(pose.pitch_deg));
         args.labels.insert(0, found.switch);
         Ok(args)
     }
@@ -166,25 +171,58 @@ impl ViewArgs {
         }
     }
 
-    /// With no `--at`, the whole globe, mostly in daylight.
+    pub const DEFAULT_FOV_DEG: f64 = 45.0;
+
+    fn time(&self, planet: &Planet) -> Time {
+        self.time.or(planet.scenario().map(|file| file.start)).unwrap_or_default()
+    }
+
+    fn fov_deg(&self, planet: &Planet) -> f64 {
+        let written = planet.scenario().map(|file| file.scenario.camera.fov_deg);
+        self.fov.or(written).unwrap_or(Self::DEFAULT_FOV_DEG)
+    }
+
+    /// Whether no option moves or turns the scenario's camera.
+    #[cfg(feature = "viewer")]
+    pub fn follows_scenario(&self, planet: &Planet) -> bool {
+        let is_turned = self.heading.or(self.pitch).or(self.roll).is_some();
+        planet.is_scenarios_body() && self.at.is_none() && !is_turned
+    }
+
+    /// With no `--at`, the scenario's camera or else the whole globe.
     pub fn pose(&self, planet: &Planet) -> Pose {
+        let scenario =
+            planet.scenario().filter(|_| self.at.is_none() && planet.is_scenarios_body());
+        let pose = scenario.map_or_else(
+            || self.looking_down(planet),
+            |file| planet.pose(&planet.scenario_camera(&file.scenario.camera, self.time(planet))),
+        );
+        // Whoever turns the camera expects a level horizon.
+        let level_deg = self.heading.or(self.pitch).map(|_| 0.0);
+        Pose { roll_deg: self.roll.or(level_deg).unwrap_or(pose.roll_deg), ..pose }
+            .facing(self.heading.unwrap_or(pose.heading_deg), self.pitch.unwrap_or(pose.pitch_deg))
+    }
+
+    /// With no `--at`, on the whole globe, mostly in daylight.
+    pub fn looking_down(&self, planet: &Planet) -> Pose {
         /// East of the Sun, so that the evening terminator shows on the right.
         const EAST_OF_SUN_DEG: f64 = 32.0;
         /// The part of the picture's height that the globe takes.
         const FILL: f64 = 0.86;
         let Place { point, altitude_m } = self.place().unwrap_or_else(|| {
-            let sun = self.sun.unwrap_or_else(|| planet.subsolar_point(self.time));
-            let apparent_radius_rad = (FILL * (self.fov.to_radians() / 2.0).tan()).atan();
+            let sun = self.sun.unwrap_or_else(|| planet.subsolar_point(self.time(planet)));
+            let apparent_radius_rad =
+                (FILL * (self.fov_deg(planet).to_radians() / 2.0).tan()).atan();
             let altitude_m = planet.radius_m() * (apparent_radius_rad.sin().recip() - 1.0);
             Place { point: LatLng::new(sun.lat_deg, sun.lng_deg + EAST_OF_SUN_DEG), altitude_m }
         });
-        Pose::new(point.lat_deg, point.lng_deg, altitude_m).facing(self.heading, self.pitch)
+        Pose::new(point.lat_deg, point.lng_deg, altitude_m)
     }
 
     pub fn view(&self, planet: &Planet, size_px: [u32; 2]) -> View {
         let mut view = View::new(planet.camera(self.pose(planet)), size_px);
-        view.camera.lens = Lens::Centred { vertical_fov_deg: self.fov };
-        (view.time, view.sun, view.exposure_ev) = (self.time, self.sun, self.exposure);
+        view.camera.lens = Lens::Centred { vertical_fov_deg: self.fov_deg(planet) };
+        (view.time, view.sun, view.exposure_ev) = (self.time(planet), self.sun, self.exposure);
         view.effects = planet.effects();
         self.drawing.apply(view)
     }

@@ -19,6 +19,7 @@ pub(crate) mod mkr;
 pub(crate) mod msh;
 pub(crate) mod records;
 pub(crate) mod rgba;
+pub(crate) mod scn;
 pub(crate) mod sites;
 #[cfg(feature = "cli")]
 pub(crate) mod table;

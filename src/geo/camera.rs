@@ -37,6 +37,27 @@ impl Pose {
         Self { heading_deg, pitch_deg, ..self }
     }
 
+    /// The pose that has this position and orientation. Looking straight down or up, it has no roll.
+    pub(crate) fn of(position: DVec3, orientation: DQuat, radius_m: f64) -> Self {
+        /// The sine of a tilt too small to give a heading.
+        const PLUMB: f64 = 1e-7;
+        let over = LatLng::below(position);
+        let local = over.east_north_up().transpose() * DMat3::from_quat(orientation.normalize());
+        let (ahead, level) = (-local.z_axis, local.z_axis.truncate().length());
+        let (way, roll_rad) = if level < PLUMB {
+            (local.y_axis * -ahead.z, 0.0)
+        } else {
+            (ahead, (-local.x_axis.z).atan2(local.y_axis.z))
+        };
+        Self {
+            over,
+            altitude_m: position.length() - radius_m,
+            heading_deg: way.x.atan2(way.y).to_degrees(),
+            pitch_deg: ahead.z.atan2(level).to_degrees(),
+            roll_deg: roll_rad.to_degrees(),
+        }
+    }
+
     /// The planet-fixed position on a planet of this radius.
     pub fn position(&self, radius_m: f64) -> DVec3 {
         self.over.up() * (radius_m + self.altitude_m)
@@ -189,6 +210,19 @@ mod tests {
         assert!((-axes(90.0, 0.0).z_axis).abs_diff_eq(DVec3::Y, 1e-12));
         assert!((-axes(90.0, -90.0).z_axis).abs_diff_eq(-DVec3::X, 1e-12));
         assert!(axes(90.0, -90.0).y_axis.abs_diff_eq(DVec3::Y, 1e-12));
+    }
+
+    #[test]
+    fn a_pose_is_found_again_from_its_position_and_orientation() {
+        for (heading, pitch, roll_deg) in
+            [(30.0, -40.0, 170.0), (-100.0, -90.0, 0.0), (5.0, 90.0, 0.0)]
+        {
+            let pose = Pose { roll_deg, ..Pose::new(-10.0, 20.0, 5.0).facing(heading, pitch) };
+            let found = Pose::of(pose.position(100.0), pose.orientation(), 100.0);
+            let errors =
+                [found.heading_deg - heading, found.pitch_deg - pitch, found.roll_deg - roll_deg];
+            assert!(errors.iter().all(|error| error.abs() < 1e-9), "{found:?}");
+        }
     }
 
     #[test]

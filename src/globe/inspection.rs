@@ -1,5 +1,6 @@
 //! What the viewer's inspector needs beyond the public API.
 
+use super::cast::Cast;
 use super::{Globe, Options};
 use crate::error::Result;
 use crate::geo::PatchId;
@@ -16,7 +17,7 @@ impl Globe {
     /// set anew.
     pub(crate) fn reload(&mut self, planet: &Planet, options: &Options) -> Result<()> {
         self.start_afresh(planet, options)?;
-        self.planet = planet.clone();
+        (self.planet, self.cast) = (planet.clone(), Cast::new(planet)?);
         Ok(())
     }
 }

@@ -1,5 +1,6 @@
 //! A planet on a GPU: the loop of update and render.
 
+mod cast;
 mod foresight;
 #[cfg(feature = "viewer")]
 mod inspection;
@@ -20,11 +21,11 @@ pub use offscreen::{Offscreen, Picture};
 pub use options::Options;
 pub use stats::Stats;
 
+use self::cast::Cast;
 use self::foresight::Foresight;
 use crate::error::{Error, ErrorKind, Result};
 use crate::geo::LatLng;
 use crate::labels::Labeller;
-use crate::model::PlacedModel;
 use crate::object::Object;
 use crate::planet::Planet;
 use crate::render::{self, Renderer, Target, guarded};
@@ -48,6 +49,7 @@ pub struct Globe {
     renderer: Renderer,
     labeller: Labeller,
     foresight: Foresight,
+    cast: Cast,
     blend_time: Duration,
     last_update: Instant,
     /// Once the device has failed, every call says so.
@@ -88,6 +90,7 @@ impl Globe {
             )?,
             labeller: Labeller::new(labels::opener(planet), options.worker_count()?),
             foresight: Foresight::default(),
+            cast: Cast::new(planet)?,
             renderer: guarded(device, || {
                 Ok(Renderer::new(device, body.clone(), budget, room.form, quality))
             })?,
@@ -144,6 +147,7 @@ impl Globe {
     ) -> Result<()> {
         let _span = tracing::trace_span!("update").entered();
         self.check(views)?;
+        self.cast.update();
         let mut arrivals = self.streamer.receive(self.renderer.upload_room());
         // The workers get their next requests before the uploads, so that the two overlap.
         self.streamer.plan(views, blend_step);
@@ -184,12 +188,6 @@ impl Globe {
         self.renderer.set_objects(objects)
     }
 
-    /// Sets the models that are drawn from now on, beside the host's objects. Neighbours in the list
-    /// that share a model share its draw calls.
-    pub(crate) fn set_models(&mut self, models: Vec<PlacedModel>) {
-        self.renderer.set_models(models);
-    }
-
     /// Draws one of the views of the last update.
     ///
     /// The first picture with each combination of effects and target compiles its shaders.
@@ -201,7 +199,8 @@ impl Globe {
     ) -> Result<()> {
         let _span = tracing::trace_span!("render").entered();
         self.check(&[])?;
-        let (index, _) = self.streamer.plan_of(view)?;
+        let (index, plan) = self.streamer.plan_of(view)?;
+        self.renderer.set_models(self.cast.models(plan));
         if view.is_empty() {
             return Ok(());
         }
@@ -218,6 +217,7 @@ impl Globe {
     pub fn settle(&mut self, views: &[View], timeout: Duration) -> Result<()> {
         let start = Instant::now();
         let mut last_submission = None;
+        self.planet.vessels();
         self.streamer.look_ahead(self.foresight.at_rest());
         loop {
             let mut encoder = self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor {
@@ -251,13 +251,15 @@ impl Globe {
     /// Whether another update with the same views would change the picture. While it is false, a host
     /// can sleep until its [waker](Self::set_waker) is called.
     pub fn needs_update(&self) -> bool {
-        self.failure.is_none() && (self.streamer.has_news() || self.labeller.has_news())
+        self.failure.is_none()
+            && (self.streamer.has_news() || self.labeller.has_news() || self.cast.has_news())
     }
 
     /// Has `wake` called, on a worker thread, whenever there is something new for an update to take in.
     pub fn set_waker(&mut self, wake: impl Fn() + Send + Sync + 'static) {
         let wake = Arc::new(wake);
         self.labeller.set_waker(wake.clone());
+        self.cast.set_waker(wake.clone());
         self.streamer.set_waker(Some(wake));
     }
 
@@ -288,7 +290,9 @@ impl Globe {
             terrain_draw_calls: self.renderer.terrain_draw_calls,
             object_draw_calls: self.renderer.object_draw_calls,
             resident_bytes: streaming.resident_bytes + self.renderer.allocated_bytes(),
-            missing: streaming.missing + self.labeller.missing(),
+            missing: streaming.missing
+                + self.labeller.missing()
+                + usize::from(self.cast.is_missing()),
             tiles_failed: streaming.tiles_failed + self.labeller.tiles_failed(),
             ..streaming
         }

@@ -90,16 +90,19 @@ fn read_all(home: &Home, paths: Vec<PathBuf>) -> impl Iterator<Item = ConfigFile
 }
 
 /// `name` is that of the body's folders, which its `Name` key may not match.
-fn assemble(kin: Kin, body: Body, name: &str) -> Result<Planet> {
+fn assemble(kin: Kin, mut body: Body, name: &str) -> Result<Planet> {
+    let mesh = kin.body_mesh(name);
+    body.is_mesh = mesh.is_some();
     let mut tiles = Tiles { kin: &kin, body: &body, name, stack: Stack::default() };
     for (index, part) in kin.home.choices.parts.iter().enumerate() {
         tiles.lay(part, index == 0)?;
     }
     let mut stack = tiles.stack;
+    kin.add_base_tiles(&mut body, &mut stack);
     if kin.home.settings.relief == Some(Relief::SmoothSphere) {
         stack.hide(&[Layer::Elev, Layer::ElevMod]);
     }
-    Ok(Planet::assembled(body, stack, kin))
+    Ok(Planet::assembled(body, stack, kin, mesh))
 }
 
 /// A body's sources as they are laid over each other.
@@ -176,6 +179,7 @@ impl Tiles<'_> {
     fn expects_tiles(&self, root: Option<&Root>, is_base: bool, is_own_folder: bool) -> bool {
         let has_configs = root.is_some_and(|root| root.folders(Shelf::Config).next().is_some());
         !self.body.orbit.is_a_stars()
+            && !self.body.is_mesh
             && (is_base || is_own_folder || self.kin.is_first() && !has_configs)
     }
 

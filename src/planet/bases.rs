@@ -3,8 +3,9 @@
 use std::sync::OnceLock;
 
 use super::Planet;
+use super::home::Home;
 use crate::model::{Library, ModelCache};
-use crate::world::{Base, BaseSearch};
+use crate::world::{Base, BaseSearch, Body, ConfigFile};
 
 #[derive(Default)]
 pub(super) struct OnDemand {
@@ -12,20 +13,28 @@ pub(super) struct OnDemand {
     models: ModelCache,
 }
 
+impl Home {
+    pub(super) fn base_search<'a>(
+        &'a self,
+        body: &'a Body,
+        configs: &'a [ConfigFile],
+    ) -> BaseSearch<'a> {
+        BaseSearch {
+            body: &body.name,
+            radius_m: body.radius_m,
+            configs,
+            installation: &self.installation,
+            situation: &self.situation,
+            warnings: &self.choices.warnings,
+        }
+    }
+}
+
 impl Planet {
     /// The first call blocks while it reads their files.
     pub(crate) fn bases(&self) -> &[Base] {
-        self.0.on_demand.bases.get_or_init(|| {
-            let search = BaseSearch {
-                body: self.name(),
-                radius_m: self.radius_m(),
-                configs: self.configs(),
-                installation: self.installation(),
-                situation: self.situation(),
-                warnings: self.warnings(),
-            };
-            search.read()
-        })
+        let read = || self.0.kin.home.base_search(self.body(), self.configs()).read();
+        self.0.on_demand.bases.get_or_init(read)
     }
 
     /// The same list, if some thread has read it. It never waits.

@@ -9,7 +9,7 @@ use super::{Planet, assembly};
 use crate::error::{Error, Result, Warnings};
 use crate::formats::Interpolation;
 use crate::store::{TileFiles, TileSource};
-use crate::world::{Relief, Situation};
+use crate::world::{Relief, ScenarioFile, Situation};
 
 #[derive(Clone)]
 pub(super) enum Part {
@@ -32,6 +32,7 @@ pub struct PlanetBuilder {
     pub(super) files: Option<TileFiles>,
     pub(super) relief: Option<Relief>,
     pub(super) situation: Situation,
+    pub(super) scenario: Option<Arc<ScenarioFile>>,
     pub(super) warnings: Warnings,
 }
 
@@ -44,7 +45,10 @@ impl PlanetBuilder {
     }
 
     /// Adds a planet folder (it holds `Surf/` or `Archive/`), an Orbiter root (it holds `Config/`
-    /// or `Textures/`) or a Terragen `.ter` file.
+    /// or `Textures/`), a Terragen `.ter` file or a scenario.
+    ///
+    /// A `.scn` file adds the root above it, unless that is there already, and names the body unless
+    /// [`body`](Self::body) does. [`Planet::scenario_view`] gives its camera and date.
     pub fn folder(mut self, path: impl AsRef<Path>) -> Self {
         self.parts.push(Part::Folder(path.as_ref().to_owned()));
         self
@@ -99,7 +103,7 @@ impl PlanetBuilder {
 
     /// Opens the planet.
     pub fn build(&self) -> Result<Planet> {
-        assembly::first_body(Arc::new(Home::open(self)?))
+        assembly::first_body(Arc::new(Home::open(&self.with_scenario_read()?)?.at_scenarios_body()))
     }
 }
 

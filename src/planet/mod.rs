@@ -9,6 +9,7 @@ mod legacy;
 #[cfg(feature = "cli")]
 mod places;
 mod queries;
+mod scenario;
 mod system;
 
 use std::fmt;
@@ -26,6 +27,7 @@ use crate::error::{Result, Warnings};
 use crate::formats::Interpolation;
 use crate::geo::{Camera, LatLng, Pose};
 use crate::labels::Catalogue;
+use crate::model::Model;
 use crate::store::Stack;
 use crate::stream::TileLoader;
 use crate::terrain::Survey;
@@ -46,6 +48,9 @@ struct Shared {
     kin: Kin,
     on_demand: bases::OnDemand,
     catalogue: OnceLock<Arc<Catalogue>>,
+    vessels: OnceLock<Vec<scenario::Vessel>>,
+    /// What a mesh body is drawn from, in units of its radius.
+    mesh: Option<Model>,
 }
 
 /// A body's place among the files that it was opened from.
@@ -83,7 +88,7 @@ impl Planet {
         PlanetBuilder::default()
     }
 
-    fn assembled(body: Body, stack: Stack, kin: Kin) -> Self {
+    fn assembled(body: Body, stack: Stack, kin: Kin, mesh: Option<Model>) -> Self {
         let warnings = kin.home.choices.warnings.clone();
         let survey = Survey::new(stack.clone(), body.height_step_m, warnings);
         Self(Arc::new(Shared {
@@ -93,6 +98,8 @@ impl Planet {
             kin,
             catalogue: OnceLock::new(),
             on_demand: Default::default(),
+            vessels: OnceLock::new(),
+            mesh,
         }))
     }
 
@@ -109,6 +116,11 @@ impl Planet {
     /// A camera at a pose over this planet, with the default lens.
     pub fn camera(&self, pose: Pose) -> Camera {
         Camera::new(pose.position(self.radius_m()), pose.orientation())
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn pose(&self, camera: &Camera) -> Pose {
+        Pose::of(camera.position, camera.orientation, self.radius_m())
     }
 
     /// The point at which the Sun stands straight overhead.
@@ -152,6 +164,10 @@ impl Planet {
     /// The body's own config, and then each overlay's file of the same name.
     pub(crate) fn configs(&self) -> &[ConfigFile] {
         &self.0.kin.configs
+    }
+
+    pub(crate) fn mesh(&self) -> Option<&Model> {
+        self.0.mesh.as_ref()
     }
 
     pub(crate) fn body(&self) -> &Body {

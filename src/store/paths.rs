@@ -48,3 +48,22 @@ pub(crate) fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>> {
 pub(crate) fn read_text(path: &Path) -> Result<String> {
     Ok(text::decode(&read_bytes(path, MAX_TEXT_BYTES)?))
 }
+
+/// The files with an extension in a folder and all below it, sorted. Links to folders are not followed.
+#[cfg(feature = "cli")]
+pub(crate) fn files_below(folder: &Path, extension: &str) -> Vec<PathBuf> {
+    const MAX_DEPTH: usize = 32;
+    let (mut files, mut pending) = (Vec::new(), vec![(folder.to_owned(), 0)]);
+    while let Some((folder, depth)) = pending.pop() {
+        for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+            let path = entry.path();
+            if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+                pending.extend((depth < MAX_DEPTH).then_some((path, depth + 1)));
+            } else if path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension)) {
+                files.push(path);
+            }
+        }
+    }
+    files.sort();
+    files
+}

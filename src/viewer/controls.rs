@@ -5,9 +5,11 @@ use std::path::PathBuf;
 use egui::{Event, Key, Modifiers, MouseWheelUnit, PointerButton, Pos2};
 use glam::{DVec2, DVec3};
 
+use super::clock::{Clock, Winding};
 use super::inspector::BrushKind;
 use super::navigation::{Gesture, Ground, Navigator, Steering};
 use super::places::Place;
+use crate::formats::scn::CameraSetting;
 
 /// Something that the user asks for once, by key or in the panel.
 #[derive(Clone, Debug)]
@@ -23,6 +25,10 @@ pub(super) enum Action {
     SwitchLabels(String, bool),
     Open(PathBuf),
     PassHours(f64),
+    Wind(Winding),
+    /// To another body of the system.
+    Travel(String),
+    LookThrough(CameraSetting),
     Screenshot,
     CopyView,
     TogglePanel,
@@ -52,6 +58,8 @@ pub(super) const HELP: &[(&str, &str)] = &[
     ("N, U", "North up, top down"),
     ("Home", "The whole planet"),
     ("[ ]", "Earlier, later"),
+    ("Space", "Run or stop time"),
+    ("R, T, B", "Slower, faster, back"),
     ("L", "Labels"),
     ("P", "Screenshot"),
     ("C", "Copy as a command"),
@@ -252,6 +260,10 @@ fn scroll(
 fn shortcut(key: Key) -> Option<Action> {
     Some(match key {
         Key::Home => Action::Home,
+        Key::Space => Action::Wind(Winding::Toggle),
+        Key::R => Action::Wind(Winding::Times(Clock::STEP.recip())),
+        Key::T => Action::Wind(Winding::Times(Clock::STEP)),
+        Key::B => Action::Wind(Winding::Reverse),
         Key::N => Action::NorthUp,
         Key::U => Action::TopDown,
         Key::P | Key::F12 => Action::Screenshot,

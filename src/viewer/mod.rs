@@ -5,6 +5,7 @@
 //! is shown behind it. A frame in which only the panel changes does not draw the planet again.
 
 mod app;
+mod clock;
 mod controls;
 mod inspector;
 mod navigation;
@@ -13,6 +14,7 @@ mod panel;
 mod places;
 mod scene;
 mod screen;
+mod voyage;
 mod watch;
 mod window;
 
@@ -26,6 +28,8 @@ use crate::{Options, Planet, Pose, Quality, Result, View};
 pub(crate) struct Launch {
     pub planet: Planet,
     pub pose: Pose,
+    /// The pose is that of the scenario's camera, which is to be followed as time passes.
+    pub follows_scenario: bool,
     /// The lens, the time and the manner of drawing.
     pub view: View,
     pub options: Options,
@@ -38,6 +42,8 @@ pub(crate) struct Launch {
 pub(crate) trait Shell {
     /// Opens another planet. After a failure the present one stands.
     fn open(&mut self, path: &Path) -> Result<Planet>;
+    /// Takes note that the camera is now at another body of the same system.
+    fn move_to(&mut self, planet: &Planet);
     /// Opens the present planet again, as it now is on disk.
     fn reopen(&self) -> Result<Planet>;
     /// The planet folders that its tiles come from, the winner last.

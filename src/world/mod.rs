@@ -8,9 +8,11 @@ mod keys;
 mod locate;
 pub(crate) mod orbit;
 mod rotation;
+mod scenario;
 mod settings;
 mod system;
 mod time;
+mod vessel;
 
 pub(crate) use air::Air;
 pub(crate) use bases::{Base, BaseSearch};
@@ -20,6 +22,8 @@ pub(crate) use keys::{ConfigFile, Keys};
 #[cfg(feature = "cli")]
 pub(crate) use locate::planet_folder;
 pub(crate) use locate::{Location, locate};
+pub(crate) use scenario::ScenarioFile;
 pub(crate) use settings::{Relief, Settings};
-pub(crate) use system::{Situation, System};
+pub(crate) use system::{Member, Situation, System};
 pub use time::Time;
+pub(crate) use vessel::{Port, VesselClass, facing};

@@ -3,6 +3,7 @@
 mod config;
 mod heights;
 mod images;
+mod installation;
 mod labels;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -12,6 +13,7 @@ use parking_lot::Mutex;
 use rayon::prelude::*;
 use serde::Serialize;
 
+pub(crate) use self::installation::check_installation;
 use super::Progress;
 use super::stored::{Stored, file_of};
 use crate::error::{Error, Result, Warnings};

@@ -12,7 +12,7 @@ const FIRST_LEVEL: u8 = 12;
 const MAX_RESOLUTION: u8 = 9;
 
 /// The quadtree address of the tile so many steps east of Greenwich and north of the equator.
-fn address(resolution: i64, east: i64, north: i64) -> Option<TileId> {
+pub(crate) fn address(resolution: i64, east: i64, north: i64) -> Option<TileId> {
     let level = FIRST_LEVEL + u8::try_from(resolution).ok().filter(|&m| m <= MAX_RESOLUTION)?;
     let row = i64::from(TileId::rows(level) / 2) - 1 - north;
     let column = i64::from(TileId::columns(level) / 2) + east;

@@ -3,6 +3,7 @@
 //! Legacy level L has the rows of quadtree level L − 1, but fewer columns towards the poles, so each
 //! tile is resampled from the patches under it when it is asked for.
 
+mod base_tiles;
 mod patches;
 mod ring;
 mod sampler;
@@ -12,6 +13,7 @@ use std::path::{Path, PathBuf};
 
 use glam::DVec2;
 
+pub(crate) use base_tiles::{BaseTile, BaseTiles};
 use patches::Patches;
 pub(crate) use ring::ring_profile;
 use sampler::Sampler;

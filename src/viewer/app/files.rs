@@ -50,6 +50,10 @@ impl App {
     pub(super) fn open(&mut self, path: &Path) -> Result<()> {
         let planet = self.shell.open(path)?;
         self.replace_planet(&planet)?;
+        if let Some(file) = planet.scenario() {
+            (self.view.time, self.view.sun) = (file.start, None);
+            self.look_through(file.scenario.camera.clone())?;
+        }
         self.panel.tell(format!("Opened {}", path.display()));
         Ok(())
     }
@@ -63,6 +67,7 @@ impl App {
         let pose =
             if is_same_body { self.navigator.pose() } else { self.shell.home(planet, &self.view) };
         self.navigator = Navigator::new(pose, self.navigator.fov_deg, planet.radius_m());
+        self.guide = None;
         self.follow_shell();
         Ok(())
     }

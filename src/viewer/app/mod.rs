@@ -3,6 +3,7 @@
 mod files;
 #[cfg(all(test, feature = "builtin-earth"))]
 mod tests;
+mod travel;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -10,10 +11,12 @@ use std::time::Duration;
 
 use files::new_scene;
 use glam::DVec2;
+use travel::Guide;
 
+use super::clock::Clock;
 use super::controls::{self, Action, Controls};
 use super::inspector::{Brushes, Inspector};
-use super::navigation::{Ground, Navigator};
+use super::navigation::{Ground, Navigator, Steering};
 use super::panel::{Panel, Subject};
 use super::scene::{Drawn, Gpu, Scene};
 use super::watch::Watch;
@@ -31,6 +34,8 @@ pub(super) struct App {
     navigator: Navigator,
     /// The time and the manner of drawing. Its camera and size are set for each picture.
     view: View,
+    clock: Clock,
+    guide: Option<Guide>,
     controls: Controls,
     panel: Panel,
     inspector: Inspector,
@@ -48,7 +53,7 @@ pub(super) struct App {
 
 impl App {
     pub fn new(launch: Launch, gpu: &Gpu, context: &egui::Context, wake: Wake) -> Result<Self> {
-        let Launch { planet, pose, view, mut options, shell, .. } = launch;
+        let Launch { planet, pose, follows_scenario, view, mut options, shell, .. } = launch;
         if gpu.is_software() {
             // There a blend would last a frame or two, and would only cost them.
             options.blend_time = Duration::ZERO;
@@ -65,6 +70,9 @@ impl App {
             label_scale: view.scale_factor,
             navigator: Navigator::new(pose, fov_deg, planet.radius_m()),
             view,
+            clock: Clock::default(),
+            guide: (planet.scenario().filter(|_| follows_scenario))
+                .map(|file| Guide::Scenario(file.scenario.camera.clone())),
             controls: Controls::default(),
             panel: Panel::new(context),
             inspector: Inspector::new(Brushes::new(shell.edit_folder(), wake.clone())),
@@ -97,6 +105,7 @@ impl App {
         let hover = context.pointer_hover_pos().filter(|&at| controls::is_on_planet(context, at));
         let subject = Subject {
             globe: &self.scene.globe,
+            clock: &self.clock,
             pose: self.navigator.pose(),
             camera: self.navigator.camera(),
             is_still: !self.navigator.is_moving() && !self.navigator.is_dragging(),
@@ -114,7 +123,7 @@ impl App {
             self.panel.complain(&fault);
             context.request_repaint();
         });
-        if self.navigator.is_moving() {
+        if self.navigator.is_moving() || self.clock.is_running {
             context.request_repaint();
         }
     }
@@ -124,14 +133,27 @@ impl App {
         const LONGEST_FRAME_S: f64 = 0.5;
         /// The time spent asleep is no part of a motion that has just begun.
         const FIRST_FRAME_S: f64 = 1.0 / 60.0;
-        let is_under_way = self.navigator.is_moving() || self.navigator.is_dragging();
+        let is_under_way = self.navigator.is_moving()
+            || self.navigator.is_dragging()
+            || matches!(self.guide, Some(Guide::Voyage(_)));
         let seconds = f64::from(context.input(|input| input.unstable_dt));
         let seconds = seconds.min(if is_under_way { LONGEST_FRAME_S } else { FIRST_FRAME_S });
         let ground = self.scene.ground(self.navigator.window);
         self.controls.has_brush = self.inspector.brushes.kind.is_some();
         let steering = self.controls.read(context, &mut self.navigator, &ground, actions);
         let was_flying = self.navigator.flight_progress().is_some();
+        // A gesture can begin and end within one frame.
+        let is_handled = self.navigator.is_moving() || self.navigator.is_dragging();
         self.navigator.advance(seconds, steering, &ground);
+        // A screenshot waits for a finished picture, which never comes while time runs.
+        self.clock.advance(
+            &mut self.view,
+            context.input(|input| input.time),
+            self.wants_screenshot,
+        );
+        let is_steered = was_flying || steering != Steering::default();
+        let followed = self.follow_guide(context, seconds, [is_handled, is_steered]);
+        followed.unwrap_or_else(|fault| self.panel.complain(&fault));
 
         if let Some((hours, passed)) = self.flight_hours.take().filter(|_| was_flying) {
             let progress = self.navigator.flight_progress();
@@ -146,7 +168,7 @@ impl App {
 
     /// Draws the planet if it has changed.
     pub fn draw(&mut self, size_px: [u32; 2]) -> Result<Drawn> {
-        self.view.size_px = size_px;
+        (self.view.size_px, self.view.camera) = (size_px, self.navigator.camera());
         let mut drawn = self.scene.draw(&mut self.navigator, self.view)?;
         if self.wants_screenshot && self.scene.is_finished() {
             (self.wants_screenshot, drawn.again_in) = (false, Some(Duration::ZERO));
@@ -193,6 +215,9 @@ impl App {
             }
             Action::Open(path) => self.open(&path)?,
             Action::PassHours(hours) => places::pass_hours(&planet, &mut self.view, hours),
+            Action::Wind(winding) => self.clock.wind(winding),
+            Action::Travel(body) => self.travel_to(&body)?,
+            Action::LookThrough(setting) => self.look_through(setting)?,
             Action::Screenshot => self.wants_screenshot = true,
             Action::CopyView => {
                 self.shell.keep_label_switches(&self.scene.globe.label_changes());
@@ -240,7 +265,7 @@ impl App {
     fn fly_to(&mut self, pose: Pose) -> Result<()> {
         let ground_m = self.scene.globe.planet().height_m(pose.over, Interpolation::Linear)?;
         self.navigator.fly_to(pose, ground_m, &self.scene.ground(self.navigator.window));
-        self.flight_hours = None;
+        (self.flight_hours, self.guide) = (None, None);
         Ok(())
     }
 
@@ -250,6 +275,9 @@ impl App {
         let path = Path::new(text.trim_matches(['"', '\'']));
         if path.exists() || text.contains(['/', '\\']) {
             return self.open(path);
+        }
+        if self.scene.globe.planet().system().index_of(text).is_some() {
+            return self.travel_to(text);
         }
         let Named::<LatLng>::Numbers(point) = text.parse()? else {
             self.panel.seek(text);

@@ -17,6 +17,8 @@ impl Shell for Folders {
         Planet::open(path)
     }
 
+    fn move_to(&mut self, _: &Planet) {}
+
     fn reopen(&self) -> Result<Planet> {
         Planet::earth()
     }
@@ -74,7 +76,15 @@ impl Bench {
         let mut view = View::new(planet.camera(START), [0, 0]);
         view.show = Show::Albedo;
         let (options, shell) = (Options::default(), Box::new(Folders));
-        let launch = Launch { planet, pose: START, view, options, window_size: [0, 0], shell };
+        let launch = Launch {
+            planet,
+            pose: START,
+            follows_scenario: false,
+            view,
+            options,
+            window_size: [0, 0],
+            shell,
+        };
         let app = App::new(launch, &Gpu::for_test(), &context, Arc::new(|| {})).unwrap();
         let mut bench = Self { app, context };
         bench.finish();

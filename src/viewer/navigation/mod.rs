@@ -14,8 +14,7 @@ use drag::Drag;
 pub(super) use drag::Gesture;
 use flight::{Flight, Stop};
 use glam::{DQuat, DVec2, DVec3};
-pub(super) use rig::Rig;
-use rig::ramp;
+pub(super) use rig::{Rig, arc, ramp};
 
 use crate::{Camera, LatLng, Lens, Pose};
 
@@ -52,6 +51,8 @@ pub(super) struct Navigator {
     pub rig: Rig,
     pub window: DVec2,
     pub fov_deg: f64,
+    /// Left over from a scenario or a voyage. It fades once the user moves the camera.
+    roll_deg: f64,
     radius_m: f64,
     drag: Option<Drag>,
     /// Radians a second over the planet, to the right and ahead, left over from a drag.
@@ -74,6 +75,7 @@ impl Navigator {
             rig,
             window: DVec2::ONE,
             fov_deg,
+            roll_deg: pose.roll_deg,
             radius_m,
             drag: None,
             coast: DVec2::ZERO,
@@ -85,11 +87,22 @@ impl Navigator {
     }
 
     pub fn pose(&self) -> Pose {
-        self.rig.pose(self.radius_m)
+        Pose { roll_deg: self.roll_deg, ..self.rig.pose(self.radius_m) }
+    }
+
+    pub fn set_pose(&mut self, pose: Pose) {
+        (self.rig, self.roll_deg, self.rest_m) =
+            (Rig::new(pose, self.radius_m), pose.roll_deg, None);
+    }
+
+    /// The same, and drops all that was moving the camera.
+    pub fn place(&mut self, pose: Pose) {
+        *self = Self { window: self.window, ..Self::new(pose, self.fov_deg, self.radius_m) };
     }
 
     pub fn camera(&self) -> Camera {
-        let mut camera = Camera::new(self.rig.position(), self.rig.orientation());
+        let roll = DQuat::from_rotation_z(-self.roll_deg.to_radians());
+        let mut camera = Camera::new(self.rig.position(), self.rig.orientation() * roll);
         camera.lens = Lens::Centred { vertical_fov_deg: self.fov_deg };
         camera
     }
@@ -160,6 +173,11 @@ impl Navigator {
 
     /// Lets time pass.
     pub fn advance(&mut self, seconds: f64, steering: Steering, ground: &impl Ground) {
+        const LEVELLING_DEG_S: f64 = 240.0;
+        if self.is_moving() || self.is_dragging() {
+            let most_deg = LEVELLING_DEG_S * seconds;
+            self.roll_deg -= self.roll_deg.clamp(-most_deg, most_deg);
+        }
         if let Some(flight) = &mut self.flight {
             (self.rig, self.rest_m) = (flight.advance(seconds), None);
             self.flight.take_if(|flight| flight.progress() == 1.0);
@@ -285,7 +303,8 @@ impl Navigator {
     }
 
     fn anchor(&self, pointer: DVec2, ground: &impl Ground) -> Option<Anchor> {
-        let (aim, distance_m) = (self.aim(pointer), ground.distance_m(pointer)?);
+        let roll = DQuat::from_rotation_z(-self.roll_deg.to_radians());
+        let (aim, distance_m) = (roll * self.aim(pointer), ground.distance_m(pointer)?);
         let position = self.rig.position() + self.rig.orientation() * aim * distance_m;
         (distance_m > 0.0).then_some(Anchor { position, aim })
     }

@@ -133,7 +133,7 @@ impl Rig {
 }
 
 /// The shortest rotation between two directions. glam's rounds to nothing a step of 20 cm on Earth.
-pub(super) fn arc(from: DVec3, to: DVec3) -> DQuat {
+pub(in crate::viewer) fn arc(from: DVec3, to: DVec3) -> DQuat {
     let normal = from.cross(to);
     // Between opposite directions the normal is rounding noise, and may point anywhere.
     let axis = normal.reject_from(from).try_normalize();
@@ -147,7 +147,7 @@ pub(super) fn signed(angle_rad: f64) -> f64 {
 }
 
 /// Eases from 0 at `start` to 1 at `end`.
-pub(super) fn ramp([start, end]: [f64; 2], value: f64) -> f64 {
+pub(in crate::viewer) fn ramp([start, end]: [f64; 2], value: f64) -> f64 {
     let part = ((value - start) / (end - start)).clamp(0.0, 1.0);
     part * part * (3.0 - 2.0 * part)
 }

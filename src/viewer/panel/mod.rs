@@ -3,6 +3,7 @@
 mod labels;
 mod loading;
 mod search;
+mod system;
 pub(super) mod theme;
 
 use std::time::{Duration, Instant};
@@ -10,6 +11,7 @@ use std::time::{Duration, Instant};
 use egui::{Align2, Color32, FontId, Ui, vec2};
 use theme::{ACCENT, FAINT, MARGIN, TEXT, WARNING, length_text, place_text, row, section};
 
+use super::clock::Clock;
 use super::controls::{Action, HELP};
 use super::places;
 use crate::{Camera, Effect, Error, Globe, Hit, Pose, Show, Time, View};
@@ -17,6 +19,7 @@ use crate::{Camera, Effect, Error, Globe, Hit, Pose, Show, Time, View};
 /// What the panel reports on.
 pub(super) struct Subject<'a> {
     pub globe: &'a Globe,
+    pub clock: &'a Clock,
     pub pose: Pose,
     pub camera: Camera,
     /// The camera is at rest.
@@ -34,6 +37,7 @@ pub(super) struct Panel {
     search: search::Search,
     /// The date while it is being typed.
     date: Option<String>,
+    scenarios: system::Scenarios,
     series: loading::Series,
     /// A message, its colour, and when it goes.
     message: Option<(String, Color32, Instant)>,
@@ -94,8 +98,11 @@ impl Panel {
             position(ui, subject, actions);
             ui.separator();
             self.clock(ui, subject, view, actions);
+            system::rate(ui, subject.clock, actions);
             ui.separator();
             section(ui, "Places", true, |ui| self.places(ui, subject, actions));
+            system::bodies(ui, subject.globe.planet(), actions);
+            self.scenarios.show(ui, subject.globe.planet(), actions);
             section(ui, "Labels", false, |ui| labels::show(ui, subject.globe, view, actions));
             section(ui, "Picture", false, |ui| picture(ui, view));
             section(ui, "Loading", false, |ui| loading::show(ui, subject.globe, &mut self.series));
@@ -122,7 +129,7 @@ impl Panel {
         self.message.take_if(|(_, _, until)| *until <= Instant::now());
         let is_dropping = context.input(|input| !input.raw.hovered_files.is_empty());
         let (text, colour) = match &self.message {
-            _ if is_dropping => ("Drop a planet folder to open it", ACCENT),
+            _ if is_dropping => ("Drop a planet folder or a scenario to open it", ACCENT),
             Some((text, colour, until)) => {
                 context.request_repaint_after(until.saturating_duration_since(Instant::now()));
                 (text.as_str(), *colour)

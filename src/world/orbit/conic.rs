@@ -90,6 +90,10 @@ impl Conic {
         is_sound.then_some(self)
     }
 
+    pub fn periapsis_m(&self) -> f64 {
+        self.semi_major_axis_m * (1.0 - self.eccentricity)
+    }
+
     /// The same orbit, with its elements taken in another frame.
     pub fn turned(self, turn: DMat3) -> Self {
         Self { frame: turn * self.frame, ..self }

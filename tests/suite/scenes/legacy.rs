@@ -15,7 +15,7 @@ const GREEN: [u8; 3] = [0, 255, 0];
 const BLUE: [u8; 3] = [0, 0, 255];
 
 /// An uncompressed image. `colour` takes a texel's centre, from the top left.
-fn image(side: u32, colour: impl Fn(f64, f64) -> [u8; 4]) -> Vec<u8> {
+pub(super) fn image(side: u32, colour: impl Fn(f64, f64) -> [u8; 4]) -> Vec<u8> {
     let mut file = solid_dds("", side, false, [0; 3])[..128].to_vec();
     let centre = |index: u32| (f64::from(index) + 0.5) / f64::from(side);
     for index in 0..side * side {
@@ -55,7 +55,7 @@ fn compass(point: LatLng) -> [u8; 4] {
     [x, y, z, 255]
 }
 
-fn export(root: &Path, words: &str) -> RgbaImage {
+pub(super) fn export(root: &Path, words: &str) -> RgbaImage {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("out.png");
     terrella("export").arg(root).words(words).arg("-o").arg(&path).succeeds();
