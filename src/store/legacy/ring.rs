@@ -37,3 +37,28 @@ pub(crate) fn ring_profile(
         }))
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::test_data::shared;
+
+    #[test]
+    fn saturns_strip_and_its_sectors_both_have_the_cassini_division() {
+        let Some(textures) = shared("corpus/orbiter/Textures") else { return };
+        let radii_km = [1.278, 2.407].map(|radii| radii * 58_232.0);
+        let warnings = Warnings::new(|warning| panic!("{warning}"));
+        for (ending, steps) in [("", 8192), (".tex", 256)] {
+            let find = |name: &str| name.ends_with(ending).then(|| textures.join(name));
+            let profile = ring_profile("Saturn", radii_km, &find, &warnings).unwrap();
+            assert_eq!(profile.len(), steps);
+            let opacity = |km: f64| {
+                let part = (km - radii_km[0]) / (radii_km[1] - radii_km[0]);
+                profile[(part * steps as f64) as usize][3]
+            };
+            // The division runs from 117,600 to 122,200 km, between the B and A rings.
+            let [b, division, a] = [112e3, 119e3, 126e3].map(opacity);
+            assert!(division < b / 3 * 2 && division < a / 3 * 2, "{ending}: {b} {division} {a}");
+        }
+    }
+}

@@ -186,3 +186,57 @@ fn the_first_picture_after_a_reload_is_the_whole_picture() {
     bench.send([]);
     assert!(picture(&bench.app) == before);
 }
+
+#[test]
+fn a_voyage_ends_over_the_other_body() {
+    let mut bench = Bench::new();
+    bench.send([Event::Paste("moon".into())]);
+    let mut names = vec![bench.app.title()];
+    while bench.app.guide.is_some() {
+        bench.frame(RawInput { predicted_dt: 0.5, ..RawInput::default() });
+        names.push(bench.app.title());
+    }
+    assert!(names.len() > 10, "it is a flight, and no leap");
+    names.dedup();
+    assert_eq!(names, ["Earth - terrella", "Moon - terrella"]);
+    let arrival = bench.app.navigator.camera();
+    let home = bench.app.scene.globe.planet().camera(START);
+    assert!(arrival.position.distance(home.position) < 0.01);
+    assert!(arrival.orientation.angle_between(home.orientation) < 1e-6);
+}
+
+#[test]
+fn a_scenarios_camera_stays_with_its_vessel_as_time_runs_back_until_the_user_steers() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("orbit.scn");
+    let text = "BEGIN_ENVIRONMENT\nDate MJD 52000\nBEGIN_CAMERA\nMODE Extern\nPOS 5 20 30\n\
+        BEGIN_SHIPS\nA\nSTATUS Orbiting Earth\nELEMENTS 7e6 0 50 0 0 0 52000\nEND";
+    std::fs::write(&path, text).unwrap();
+    let mut bench = Bench::new();
+    bench.frame(RawInput { dropped_files: vec![Arc::new(Dropped(path))], ..RawInput::default() });
+    let key = |key| Event::Key {
+        key,
+        physical_key: None,
+        pressed: true,
+        repeat: false,
+        modifiers: Default::default(),
+    };
+    let away_m = |bench: &mut Bench, events: &[Event]| {
+        bench.frame(RawInput { events: events.into(), predicted_dt: 1.0, ..RawInput::default() });
+        let (planet, time) = (bench.app.scene.globe.planet(), bench.app.view.time);
+        let vessel = planet.vessels()[0].pose(planet.body(), time).translation;
+        (
+            bench.app.navigator.camera().position.distance(vessel).round(),
+            (time.mjd() - 52_000.0) * 86_400.0,
+        )
+    };
+    assert_eq!(away_m(&mut bench, &[]), (50.0, 0.0));
+    away_m(&mut bench, &[key(egui::Key::T), key(egui::Key::B)]);
+    away_m(&mut bench, &[]);
+    let (distance_m, passed_s) = away_m(&mut bench, &[]);
+    assert!(
+        distance_m == 50.0 && (passed_s + 10.0).abs() < 1e-3,
+        "{distance_m} m after {passed_s} s"
+    );
+    assert!(away_m(&mut bench, &[key(egui::Key::W)]).0 > 1e4);
+}
