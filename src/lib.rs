@@ -89,6 +89,7 @@ mod render;
 #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the scenery tools use all of it"))]
 mod store;
 mod stream;
+mod structures;
 mod terrain;
 #[cfg(test)]
 #[path = "../tests/suite/support/data.rs"]

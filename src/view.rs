@@ -116,7 +116,7 @@ pub enum Effect {
     Clouds,
     /// The clouds' shadows on the ground.
     CloudShadows,
-    /// The shadows that mountains cast.
+    /// The shadows that mountains, buildings and vessels cast.
     Shadows,
     /// The Sun's glint and the sky's reflection on water.
     Specular,
@@ -128,7 +128,7 @@ pub enum Effect {
     Stars,
     /// All names, markers and grids. [`Globe::switch_labels`](crate::Globe::switch_labels) chooses among them.
     Labels,
-    /// Surface bases. They are not drawn yet.
+    /// Surface bases: their buildings, paving and lights.
     Bases,
     /// Planetary rings. They are not drawn yet.
     Rings,

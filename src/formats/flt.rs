@@ -25,16 +25,17 @@ pub(crate) struct Flat {
 }
 
 pub(crate) fn parse(text: &str, faults: &mut Faults) -> Vec<Flat> {
-    
     records(text).filter_map(|line| faults.ok(flat(line))).collect()
 }
 
 fn flat(line: Record) -> Result<Flat> {
-    let wrong = || line.fault("it is not `Ellipse|Rect height lng lat size [size [angle [falloff]]]`");
+    let wrong =
+        || line.fault("it is not `Ellipse|Rect height lng lat size [size [angle [falloff]]]`");
     let is_ellipse = line.word().eq_ignore_ascii_case("Ellipse");
     let ([height_m, lng, lat, first_m, second_m, turn_deg, percent], count) = line.rest().padded();
     let size_m = DVec2::new(first_m, if count > 4 { second_m } else { first_m });
-    let is_usable = size_m.min_element() > 0.0 && size_m.max_element().max(height_m.abs()) < MAX_LENGTH_M;
+    let is_usable =
+        size_m.min_element() > 0.0 && size_m.max_element().max(height_m.abs()) < MAX_LENGTH_M;
     if !(is_usable && (is_ellipse || line.word().eq_ignore_ascii_case("Rect"))) {
         return Err(wrong());
     }

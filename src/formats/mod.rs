@@ -7,6 +7,7 @@ mod bytes;
 pub(crate) mod cfg;
 pub(crate) mod dds;
 pub(crate) mod elv;
+pub(crate) mod flt;
 #[cfg(feature = "cli")]
 pub(crate) mod hdr;
 mod height_grid;

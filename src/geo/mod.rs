@@ -11,6 +11,7 @@ mod tile;
 
 pub use camera::{Camera, Lens, Pose};
 pub use lat_lng::LatLng;
+pub(crate) use lat_lng::wrap_lng_deg;
 pub(crate) use patch::{PatchId, UvRect};
 pub(crate) use sight::{HeightRange, Sight};
 pub use tile::{Bounds, TileId};

@@ -1,5 +1,6 @@
 //! A planet on a GPU: the loop of update and render.
 
+mod bases;
 mod cast;
 mod foresight;
 #[cfg(feature = "viewer")]
@@ -21,6 +22,7 @@ pub use offscreen::{Offscreen, Picture};
 pub use options::Options;
 pub use stats::Stats;
 
+use self::bases::Bases;
 use self::cast::Cast;
 use self::foresight::Foresight;
 use crate::error::{Error, ErrorKind, Result};
@@ -50,6 +52,7 @@ pub struct Globe {
     labeller: Labeller,
     foresight: Foresight,
     cast: Cast,
+    bases: Bases,
     blend_time: Duration,
     last_update: Instant,
     /// Once the device has failed, every call says so.
@@ -91,6 +94,7 @@ impl Globe {
             labeller: Labeller::new(labels::opener(planet), options.worker_count()?),
             foresight: Foresight::default(),
             cast: Cast::new(planet)?,
+            bases: Bases::new(planet),
             renderer: guarded(device, || {
                 Ok(Renderer::new(device, body.clone(), budget, room.form, quality))
             })?,
@@ -148,6 +152,7 @@ impl Globe {
         let _span = tracing::trace_span!("update").entered();
         self.check(views)?;
         self.cast.update();
+        self.bases.update(views)?;
         let mut arrivals = self.streamer.receive(self.renderer.upload_room());
         // The workers get their next requests before the uploads, so that the two overlap.
         self.streamer.plan(views, blend_step);
@@ -175,6 +180,7 @@ impl Globe {
         if let Some(failure) = result.as_ref().err().filter(|error| error.kind() == ErrorKind::Gpu)
         {
             self.failure = Some(failure.clone());
+            self.bases.stop();
             self.streamer.stop();
             self.labeller.stop();
         }
@@ -204,6 +210,7 @@ impl Globe {
         if view.is_empty() {
             return Ok(());
         }
+        self.renderer.set_scenery(self.bases.scenery(view));
         let labels = &self.labeller.layouts[index];
         let drawn = guarded(&self.device, || {
             self.renderer.draw(encoder, &self.streamer, index, labels, target)
@@ -233,6 +240,7 @@ impl Globe {
             self.note_failure(submitted)?;
             if !self.streamer.wait_if_missing(start, timeout)?
                 && !self.labeller.wait_if_missing(start, timeout)?
+                && !self.bases.wait_if_missing(start, timeout)?
             {
                 return Ok(());
             }
@@ -252,7 +260,10 @@ impl Globe {
     /// can sleep until its [waker](Self::set_waker) is called.
     pub fn needs_update(&self) -> bool {
         self.failure.is_none()
-            && (self.streamer.has_news() || self.labeller.has_news() || self.cast.has_news())
+            && (self.streamer.has_news()
+                || self.labeller.has_news()
+                || self.cast.has_news()
+                || self.bases.has_news())
     }
 
     /// Has `wake` called, on a worker thread, whenever there is something new for an update to take in.
@@ -260,6 +271,7 @@ impl Globe {
         let wake = Arc::new(wake);
         self.labeller.set_waker(wake.clone());
         self.cast.set_waker(wake.clone());
+        self.bases.set_waker(wake.clone());
         self.streamer.set_waker(Some(wake));
     }
 
@@ -292,6 +304,7 @@ impl Globe {
             resident_bytes: streaming.resident_bytes + self.renderer.allocated_bytes(),
             missing: streaming.missing
                 + self.labeller.missing()
+                + self.bases.missing()
                 + usize::from(self.cast.is_missing()),
             tiles_failed: streaming.tiles_failed + self.labeller.tiles_failed(),
             ..streaming

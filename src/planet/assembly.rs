@@ -10,6 +10,7 @@ use super::{Kin, Planet};
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::Layer;
 use crate::store::{Stack, Terragen, TileFiles};
+use crate::terrain::Flattening;
 use crate::world::{Body, ConfigFile, Relief, Root, Shelf, locate};
 
 /// The body that the builder names.
@@ -93,16 +94,18 @@ fn read_all(home: &Home, paths: Vec<PathBuf>) -> impl Iterator<Item = ConfigFile
 fn assemble(kin: Kin, mut body: Body, name: &str) -> Result<Planet> {
     let mesh = kin.body_mesh(name);
     body.is_mesh = mesh.is_some();
-    let mut tiles = Tiles { kin: &kin, body: &body, name, stack: Stack::default() };
+    let mut tiles =
+        Tiles { kin: &kin, body: &body, name, stack: Stack::default(), flats: Vec::new() };
     for (index, part) in kin.home.choices.parts.iter().enumerate() {
         tiles.lay(part, index == 0)?;
     }
-    let mut stack = tiles.stack;
+    let Tiles { mut stack, mut flats, .. } = tiles;
     kin.add_base_tiles(&mut body, &mut stack);
     if kin.home.settings.relief == Some(Relief::SmoothSphere) {
         stack.hide(&[Layer::Elev, Layer::ElevMod]);
+        flats.clear();
     }
-    Ok(Planet::assembled(body, stack, kin, mesh))
+    Ok(Planet::assembled(body, stack, &flats, kin, mesh))
 }
 
 /// A body's sources as they are laid over each other.
@@ -111,6 +114,8 @@ struct Tiles<'a> {
     body: &'a Body,
     name: &'a str,
     stack: Stack,
+    /// The `.flt` files.
+    flats: Vec<PathBuf>,
 }
 
 impl Tiles<'_> {
@@ -145,6 +150,7 @@ impl Tiles<'_> {
         let is_own_folder = self.kin.is_first() && root.is_none_or(|root| root.path != path);
         let in_root = || root?.find(Shelf::PlanetTiles, self.name).filter(|found| found.is_dir());
         let folder = if is_own_folder { location.tiles } else { in_root() };
+        self.flats.extend(folder.iter().flat_map(|folder| Flattening::files(folder)));
         let files = home.settings.files.unwrap_or_default();
         let mut own = Stack::default();
         let mut faults = folder.map_or_else(Vec::new, |folder| own.lay_folder_over(&folder, files));

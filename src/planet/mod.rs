@@ -13,7 +13,7 @@ mod scenario;
 mod system;
 
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 pub use builder::PlanetBuilder;
@@ -30,7 +30,7 @@ use crate::labels::Catalogue;
 use crate::model::Model;
 use crate::store::Stack;
 use crate::stream::TileLoader;
-use crate::terrain::Survey;
+use crate::terrain::{Flattening, Survey};
 use crate::view::Effects;
 use crate::world::{Body, ConfigFile, Installation, Relief, Settings, Situation, Time};
 
@@ -43,7 +43,10 @@ pub struct Planet(Arc<Shared>);
 
 struct Shared {
     body: Body,
+    /// The tiles as they are stored.
     stack: Stack,
+    /// The same with `Flat/*.flt` applied, for drawing and for heights.
+    levelled: Stack,
     survey: Survey,
     kin: Kin,
     on_demand: bases::OnDemand,
@@ -88,12 +91,20 @@ impl Planet {
         PlanetBuilder::default()
     }
 
-    fn assembled(body: Body, stack: Stack, kin: Kin, mesh: Option<Model>) -> Self {
+    fn assembled(
+        body: Body,
+        stack: Stack,
+        flats: &[PathBuf],
+        kin: Kin,
+        mesh: Option<Model>,
+    ) -> Self {
         let warnings = kin.home.choices.warnings.clone();
-        let survey = Survey::new(stack.clone(), body.height_step_m, warnings);
+        let levelled = Flattening::over(&stack, flats, &body, &warnings);
+        let survey = Survey::new(levelled.clone(), body.height_step_m, warnings);
         Self(Arc::new(Shared {
             body,
             stack,
+            levelled,
             survey,
             kin,
             catalogue: OnceLock::new(),
@@ -188,7 +199,7 @@ impl Planet {
     }
 
     pub(crate) fn loader(&self) -> TileLoader {
-        TileLoader::new(self.0.stack.clone(), self.0.body.height_step_m)
+        TileLoader::new(self.0.levelled.clone(), self.0.body.height_step_m)
     }
 }
 

@@ -159,7 +159,8 @@ pub(super) fn arched_hangar(object: &BaseObject) -> Building {
 }
 
 pub(super) fn tank(object: &BaseObject) -> Building {
-    let (radii, height, sides) = (object.scale.truncate().abs(), object.scale.z.abs(), object.count.max(3));
+    let (radii, height, sides) =
+        (object.scale.truncate().abs(), object.scale.z.abs(), object.count.max(3));
     let turns = |step: usize| step as f32 / sides as f32;
     let around = |step: usize| Vec2::from_angle(TAU * turns(step % sides));
     let side = |step: usize| {

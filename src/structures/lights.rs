@@ -25,7 +25,9 @@ enum Habit {
     /// White, with a flash at this step of the strobe's run.
     Strobe(usize),
     /// White from at least this far above the horizon, and red from below.
-    GlideSlope { least_deg: f32 },
+    GlideSlope {
+        least_deg: f32,
+    },
 }
 
 pub(super) struct Light {
@@ -79,7 +81,9 @@ impl Lights {
             let height_m = object.ends[end].z.max(LAMP_HEIGHT_M);
             let mut way = Approach { lights: self, site, start, along, facing: DVec3::ZERO };
             if end == 0 {
-                for (count, side) in [(object.count, -0.5), (object.count, 0.5), (centre_count, 0.0)] {
+                for (count, side) in
+                    [(object.count, -0.5), (object.count, 0.5), (centre_count, 0.0)]
+                {
                     for part in evenly(count) {
                         way.add([part * length_m, side * width_m, height_m], Habit::AfterDark);
                     }
@@ -100,9 +104,13 @@ impl Lights {
     }
 
     /// Each light that is on, with its colour.
-    pub fn lit(&self, Moment { eye, ahead, sun, seconds }: Moment) -> impl Iterator<Item = (&Light, Vec3)> {
+    pub fn lit(
+        &self,
+        Moment { eye, ahead, sun, seconds }: Moment,
+    ) -> impl Iterator<Item = (&Light, Vec3)> {
         let darkness = (1.0 - sun.z / DUSK_DEG.to_radians().sin() as f32).min(1.0);
-        let flashing = ((seconds / STROBE_PERIOD_S).rem_euclid(1.0) * APPROACH_LIGHTS as f64) as usize;
+        let flashing =
+            ((seconds / STROBE_PERIOD_S).rem_euclid(1.0) * APPROACH_LIGHTS as f64) as usize;
         // A camera that faces straight down is taken to face south, or else east.
         let ahead = ahead + Vec3::new(1e-3, 1e-4, 0.0);
         self.0.iter().filter(move |light| light.facing.dot(ahead) >= 0.0).filter_map(move |light| {
@@ -166,7 +174,8 @@ impl Approach<'_> {
         }
         let rise_m = vasi.spread * vasi.slope_deg.clamp(0.0, STEEPEST_DEG).to_radians().tan();
         for part in [0.45, 0.5, 0.55] {
-            let place = [vasi.offset_m - vasi.spread, width_m + BAR_M * part, BAR_HEIGHT_M + rise_m];
+            let place =
+                [vasi.offset_m - vasi.spread, width_m + BAR_M * part, BAR_HEIGHT_M + rise_m];
             self.add(place, Habit::Steady(WHITE));
         }
     }

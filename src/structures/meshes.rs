@@ -24,7 +24,8 @@ impl Works<'_> {
         let Some(groups) = self.groups(object) else { return };
         let usage = object.mesh_use;
         let shared = (!usage.has_own_materials).then(|| self.finish(object, 0));
-        let to_base = placing(object, object.position.as_vec3()) * Affine3A::from_scale(object.scale);
+        let to_base =
+            placing(object, object.position.as_vec3()) * Affine3A::from_scale(object.scale);
         let mut vertices = groups.iter().flat_map(|(group, _)| &group.vertices);
         let is_draped = usage.is_draped
             || usage.is_under_shadows
@@ -58,9 +59,12 @@ impl Works<'_> {
             }
             let finishes = self.library.finishes(&mesh, &path);
             let mut groups: Groups = mesh.groups.into_iter().zip(finishes).collect();
-            groups.retain(|(group, _)| group.flags & flag::HIDDEN == 0 && !group.triangles.is_empty());
+            groups.retain(|(group, _)| {
+                group.flags & flag::HIDDEN == 0 && !group.triangles.is_empty()
+            });
             groups.sort_by_cached_key(|(group, _)| {
-                let heights_cm = group.vertices.iter().map(|v| (v.position.z * 100.0).round() as i64);
+                let heights_cm =
+                    group.vertices.iter().map(|v| (v.position.z * 100.0).round() as i64);
                 heights_cm.min()
             });
             Ok(Rc::new(groups))

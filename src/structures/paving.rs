@@ -26,7 +26,8 @@ impl Works<'_> {
 
     /// Keeps each corner as far above the ground as it is above z = 0.
     pub(super) fn add_following_ground(&mut self, face: Face, finish: &Finish) {
-        let lift = |corner: Corner| Corner { position: self.site.above_ground(corner.position), ..corner };
+        let lift =
+            |corner: Corner| Corner { position: self.site.above_ground(corner.position), ..corner };
         self.builder.add_solid(face.map(lift), finish);
     }
 
@@ -42,8 +43,11 @@ impl Works<'_> {
             };
             for line in 0..segment.quads {
                 let corners = [(line, -1.0), (line, 1.0), (line + 1, 1.0), (line + 1, -1.0)];
-                let ([u_right, u_left], v) = (segment.u, [line, line + 1].map(|n| segment.v[n % 2]));
-                for face in quad(corners.map(|(line, side)| point(line, side)), [u_left, u_right], v) {
+                let ([u_right, u_left], v) =
+                    (segment.u, [line, line + 1].map(|n| segment.v[n % 2]));
+                for face in
+                    quad(corners.map(|(line, side)| point(line, side)), [u_left, u_right], v)
+                {
                     self.drape(face, &finish);
                 }
             }
@@ -113,7 +117,10 @@ impl Cell {
 
     /// In the two rows of five that fill the lower half.
     fn in_rows(digit: usize, height: f32) -> Self {
-        Self::upright(vec2(Self::WIDTH * (digit % 5) as f32, 0.5 + height * (digit / 5) as f32), height)
+        Self::upright(
+            vec2(Self::WIDTH * (digit % 5) as f32, 0.5 + height * (digit / 5) as f32),
+            height,
+        )
     }
 
     /// On a rectangle of the deck, with its top toward +y.

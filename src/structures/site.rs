@@ -81,8 +81,11 @@ impl<'a> Site<'a> {
             let edges = (0..3).filter(|&edge| halvings < MOST_HALVINGS && self.strays(ends(edge)));
             if let Some(edge) = edges.max_by(|&a, &b| length(a).total_cmp(&length(b))) {
                 let [a, b, c] = [0, 1, 2].map(|step| face[(edge + step) % 3]);
-                let middle =
-                    Corner { position: a.position.midpoint(b.position), uv: a.uv.midpoint(b.uv), ..a };
+                let middle = Corner {
+                    position: a.position.midpoint(b.position),
+                    uv: a.uv.midpoint(b.uv),
+                    ..a
+                };
                 pending.extend([[a, middle, c], [middle, b, c]].map(|half| (half, halvings + 1)));
             } else if !lay(face.map(|corner| self.on_ground(corner))) {
                 return;

@@ -36,7 +36,8 @@ impl Works<'_> {
         let (finish, scale) = (self.finish(object, 0), object.scale.x.abs());
         let Some(model) = panel(scale, &finish) else { return };
         let side = |step: u8| {
-            let foot = |step: u8| Vec2::from_angle(TAU * f32::from(step) / 3.0) * SPIKE_FOOT_RADIUS_M;
+            let foot =
+                |step: u8| Vec2::from_angle(TAU * f32::from(step) / 3.0) * SPIKE_FOOT_RADIUS_M;
             polygon(&[
                 (foot(step).extend(0.0), vec2(0.25, 1.0)),
                 (foot(step + 1).extend(0.0), vec2(0.5, 1.0)),
@@ -51,9 +52,11 @@ impl Works<'_> {
                 .map(|(at, count)| at as f64 - (count - 1) as f64 / 2.0);
             let offset = turn.rotate(glam::DVec2::from(steps) * object.spacing_m);
             let foot = self.site.stand(object.position + offset.extend(0.0));
-            let to_base = Affine3A::from_translation(foot) * Affine3A::from_scale(Vec3::splat(scale));
+            let to_base =
+                Affine3A::from_translation(foot) * Affine3A::from_scale(Vec3::splat(scale));
             spike.iter().for_each(|&face| self.builder.add_solid(moved(face, to_base), &finish));
-            self.panels.push(Panel { model: model.clone(), pivot: foot + Vec3::Z * PIVOT_M * scale });
+            self.panels
+                .push(Panel { model: model.clone(), pivot: foot + Vec3::Z * PIVOT_M * scale });
         }
     }
 }

@@ -172,9 +172,11 @@ fn cabin(floor: Vec3, size: Vec3) -> Vec<Face> {
     };
     let (low, high) = (ring(1.0, 0.0), ring(ROOF_OF_FLOOR, 1.0));
     let side = |k: usize| {
-        let (u, v) = if k.is_multiple_of(2) { ([0.0, 1.0], [1.0, 0.75]) } else { ([0.38, 0.55], UPPER_ROW) };
+        let (u, v) =
+            if k.is_multiple_of(2) { ([0.0, 1.0], [1.0, 0.75]) } else { ([0.38, 0.55], UPPER_ROW) };
         quad([low[k], low[(k + 1) % 4], high[(k + 1) % 4], high[k]], u, v)
     };
-    let lids = [high, [low[3], low[2], low[1], low[0]]].map(|lid| quad(lid, [0.0, 0.33], UPPER_ROW));
+    let lids =
+        [high, [low[3], low[2], low[1], low[0]]].map(|lid| quad(lid, [0.0, 0.33], UPPER_ROW));
     [[0, 1, 2, 3].map(side).concat(), lids.concat()].concat()
 }

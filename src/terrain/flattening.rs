@@ -14,7 +14,7 @@ use crate::error::{Error, Result, Warnings};
 use crate::formats::flt::{self, Flat, MAX_FLATS};
 use crate::formats::records::Faults;
 use crate::formats::{Interpolation, Layer, elv};
-use crate::geo::{TileId, wrap_lng_deg};
+use crate::geo::{PatchId, TileId, wrap_lng_deg};
 use crate::store::paths::{find_ignoring_case, read_text};
 use crate::store::{Presence, Stack, TileData, TileSource};
 use crate::world::Body;
@@ -79,7 +79,8 @@ impl Flattening {
         self.shapes.iter().filter(move |Shape { flat, reach_deg, .. }| {
             tile.level() >= TileId::ROOT_LEVEL
                 && (flat.middle.lat_deg - middle.lat_deg).abs() <= half_deg + reach_deg[0]
-                && wrap_lng_deg(flat.middle.lng_deg - middle.lng_deg).abs() <= half_deg + reach_deg[1]
+                && wrap_lng_deg(flat.middle.lng_deg - middle.lng_deg).abs()
+                    <= half_deg + reach_deg[1]
         })
     }
 }
@@ -126,7 +127,7 @@ impl TileSource for Flattening {
         Ok(TileData::heights(|u, v| {
             let point = bounds.point(u, v);
             let stored_m = stored.as_ref().map_or(0.0, |(source, grid)| {
-                let place = crate::geo::PatchId::from(tile).within(*source).outer([u, v]);
+                let place = PatchId::from(tile).within(*source).outer([u, v]);
                 grid.height_m(place, Interpolation::Linear)
             });
             let up = point.up();

@@ -8,6 +8,7 @@ mod casters;
 mod clouds;
 mod drawing;
 mod fades;
+mod flattening;
 mod mesh;
 mod normal;
 mod patch;
@@ -23,6 +24,7 @@ mod wants;
 
 pub(crate) use casters::{SHADOW_REACH_RAD, SHADOWS_FADE_DEG};
 pub(crate) use drawing::{Drawing, DrawnPatch, Surface};
+pub(crate) use flattening::Flattening;
 pub(crate) use mesh::PatchMesh;
 pub(crate) use normal::normal;
 pub use patch::{GroundMesh, Patch};

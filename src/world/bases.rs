@@ -21,6 +21,8 @@ pub(crate) struct Base {
     pub file: BaseFile,
     /// The middle of each landing pad. The first is number 1.
     pub pads: Vec<LatLng>,
+    /// No object is placed farther from the origin.
+    pub reach_m: f64,
 }
 
 impl Base {
@@ -113,7 +115,9 @@ impl BaseSearch<'_> {
         let nowhere = || Error::bad_data("the base has no Location").in_file(&path);
         let location = file.location.or(listed_location).ok_or_else(nowhere);
         let stem = || path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let places = file.objects.iter().flat_map(|one| [one.position, one.ends[0], one.ends[1]]);
         let mut base = Base {
+            reach_m: places.map(DVec3::length).fold(0.0, f64::max),
             name: file.name.clone().unwrap_or_else(stem),
             location: self.warnings.unless_faulty(location)?,
             path,
