@@ -22,7 +22,7 @@ struct Sheet {
 @group(0) @binding(1) var atlas: texture_2d<f32>;
 @group(0) @binding(2) var scene_depth: texture_depth_2d;
 
-const HALO = vec4f(0.015, 0.025, 0.045, 1.0) * 0.8;
+const HALO = vec4f(0.015, 0.025, 0.045, 1.0) * 0.84;
 
 struct SpritePoint {
     @builtin(position) pixel: vec4f,

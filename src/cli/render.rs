@@ -41,6 +41,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
     view_args.check_clearance(&planet).unwrap_or_else(|fault| output::warn(&fault));
     let view = view_args.view(&planet, args.size);
     let mut offscreen = Offscreen::new(&planet, &args.view.drawing.options())?;
+    view_args.sought.iter().for_each(|found| offscreen.globe().favour_label(found));
     for (name, is_on) in view_args.label_switches() {
         offscreen.globe().switch_labels(&name, is_on)?;
     }

@@ -121,6 +121,10 @@ impl Shell for Args {
         self.view.label_switches()
     }
 
+    fn sought(&self) -> Option<&crate::labels::Found> {
+        self.view.sought.as_ref()
+    }
+
     fn keep_label_switches(&mut self, switches: &[(String, bool)]) {
         let word = |(name, is_on): &(String, bool)| {
             format!("{}{}", if *is_on { "" } else { "-" }, name.replace(',', " "))

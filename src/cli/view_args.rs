@@ -5,6 +5,7 @@ use std::str::FromStr;
 use clap::ValueEnum;
 
 use super::place::{self, Named};
+use crate::labels::Found;
 use crate::planet::Approach;
 use crate::{
     Effect, Error, Interpolation, LatLng, Lens, Options, Planet, Pose, Quality, Result, Show, Time,
@@ -47,6 +48,9 @@ pub(crate) struct ViewArgs {
     /// of the legend or of a marker file
     #[arg(long, value_name = "A,-B", value_delimiter = ',', allow_hyphen_values = true)]
     pub labels: Vec<String>,
+    /// What the name in `--at` was found to mean.
+    #[arg(skip)]
+    pub sought: Option<Found>,
     #[command(flatten)]
     pub drawing: DrawingArgs,
 }
@@ -139,7 +143,7 @@ pub(crate) fn picture_size(text: &str) -> Result<[u32; 2], &'static str> {
 }
 
 impl ViewArgs {
-    /// The same, with the numbers in place of a name in `--at`, and that place's type of label on.
+    /// The same, with the numbers in place of a name in `--at`.
     pub fn resolved(&self, planet: &Planet) -> Result<Self> {
         let mut args = self.clone();
         let Some(Named::Name(text)) = &self.at else { return Ok(args) };
@@ -153,7 +157,7 @@ impl ViewArgs {
         let pose = planet.pose_toward(&found, self.time(planet), approach)?;
         args.at = Some(Named::Numbers(Place { point: pose.over, altitude_m: pose.altitude_m }));
         (args.heading, args.pitch) = (Some(pose.heading_deg), Some(pose.pitch_deg));
-        args.labels.insert(0, found.switch);
+        args.sought = Some(found);
         Ok(args)
     }
 

@@ -31,6 +31,12 @@ impl Globe {
         Ok(())
     }
 
+    /// Makes sure that a label that was searched for is not crowded out or switched off.
+    #[cfg(feature = "cli")]
+    pub(crate) fn favour_label(&mut self, found: &crate::labels::Found) {
+        self.labeller.favour(found);
+    }
+
     /// The labels of one of the views of the last update, the most important first.
     pub fn drawn_labels(&self, view: &View) -> Result<Vec<DrawnLabel>> {
         Ok(self.labeller.drawn(self.streamer.plan_of(view)?.0))

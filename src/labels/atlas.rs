@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
-use glam::{IVec2, Vec2};
+use glam::{IVec2, Vec2, Vec3};
 use rustc_hash::FxHashMap;
 
 use super::font::Strike;
@@ -23,8 +23,6 @@ const SIZE_STEPS: f32 = 4.0;
 /// Letters smaller than this are drawn at each of `PHASES` places within a pixel, to keep them evenly spaced.
 const SMALL_EM_PX: f32 = 24.0;
 const PHASES: i32 = 3;
-/// Text is this much nearer to white than its symbol, so that a deep red or blue reads on the halo.
-const TEXT_PALLOR: f32 = 0.35;
 
 /// Mirrors the inputs of `place_sprite` in `labels.wgsl`.
 #[repr(C)]
@@ -98,7 +96,7 @@ impl Atlas {
         if let Some(symbol) = label.symbol {
             put(self.symbol(symbol, scale), anchor, label.colour);
         }
-        let pale = label.colour.map(|part| part + (TEXT_PALLOR * f32::from(255 - part)) as u8);
+        let pale = pale(label.colour);
         for (line, start_pt) in label.lines() {
             let start = anchor + (start_pt * scale + 0.5).round().as_ivec2();
             let size = (line.size_pt * scale * SIZE_STEPS).round();
@@ -165,4 +163,14 @@ impl Atlas {
             Some(self.changed_rows.take().map_or(y, |rows| rows.start)..self.shelf_end);
         Some(Slot { corner: sprite.corner, texels: [x, y, width, height].map(|it| it as u16) })
     }
+}
+
+/// Text is nearer to white than its symbol, so that a deep red or blue reads on the halo too.
+fn pale(colour: [u8; 3]) -> [u8; 3] {
+    const LEAST_PALLOR: f32 = 0.35;
+    const LEAST_LUMA: f32 = 0.8;
+    let parts = Vec3::from(colour.map(f32::from)) / 255.0;
+    let darkness = 1.0 - parts.dot(Vec3::new(0.2126, 0.7152, 0.0722));
+    let pallor = LEAST_PALLOR.max(1.0 - (1.0 - LEAST_LUMA) / darkness.max(1e-3));
+    (parts.lerp(Vec3::ONE, pallor) * 255.0).round().to_array().map(|part| part as u8)
 }

@@ -96,6 +96,13 @@ impl<'a> Eye<'a> {
         self.radius_m / self.position.length() * self.pt_per_rad / f64::from(self.size_pt.y / 2.0)
     }
 
+    /// 1 where the whole globe is in the picture, and 0 from where it fills a wide one.
+    pub fn aloofness(&self) -> f32 {
+        const BODY_SIZES: [f64; 2] = [0.85, 1.7];
+        let [far, near] = BODY_SIZES;
+        ((near - self.body_size()) / (near - far)).clamp(0.0, 1.0) as f32
+    }
+
     /// A direction near the middle of the picture's sky.
     pub fn open_sky(&self) -> DVec3 {
         /// Rays across and down the picture.
@@ -184,7 +191,8 @@ impl<'a> Eye<'a> {
     pub fn is_hidden(&self, entry: &Entry, sighting: &Sighting, leeway: Leeway) -> bool {
         let mut offset = sighting.offset;
         let distance_m = offset.length();
-        if !matches!(entry.anchor, Anchor::Ground(_)) && self.is_behind_a_body(offset) {
+        let is_afar = !matches!(entry.anchor, Anchor::Ground(_)) && distance_m > self.radius_m;
+        if is_afar && self.is_behind_a_body(offset) {
             return true;
         }
         if !matches!(entry.anchor, Anchor::Sky(_)) {

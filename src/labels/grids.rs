@@ -1,11 +1,15 @@
 //! The grids of coordinates in the sky: their frames, their spacing and their numbers.
 
+use std::hash::BuildHasher;
+
 use glam::{DMat3, DVec3};
+use rustc_hash::FxBuildHasher;
 
 use super::entry::{Anchor, Entry, Line, Rank};
 use crate::geo::LatLng;
 use crate::view::View;
 use crate::world::Body;
+use crate::world::orbit::ECLIPTIC_OBLIQUITY_RAD;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum SkyGrid {
@@ -30,8 +34,7 @@ pub(crate) struct GridLines {
 }
 
 pub(super) fn ecliptic_from_equatorial() -> DMat3 {
-    const OBLIQUITY_RAD: f64 = 0.409_092_8;
-    DMat3::from_rotation_x(-OBLIQUITY_RAD)
+    DMat3::from_rotation_x(-ECLIPTIC_OBLIQUITY_RAD)
 }
 
 impl SkyGrid {
@@ -108,10 +111,7 @@ impl GridLines {
                 Entry::new(kind, (Rank::GridNumber, 0), anchor, vec![Line::new(text, SIZE_PT)]);
             // The direction of a horizon's number changes with time, and it is still the same label.
             let cell = [lat_steps, lng_steps, step].map(f64::to_bits);
-            Entry {
-                id: std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, (kind, cell)),
-                ..entry
-            }
+            Entry { id: FxBuildHasher.hash_one((kind, cell)), ..entry }
         };
         let along_row =
             f64::from(row) + if middle.lat_deg < f64::from(row) * step { -0.5 } else { 0.5 };

@@ -4,12 +4,12 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::catalogue::Catalogue;
+use super::entry::{Anchor, Entry};
 use super::eye::Eye;
 use super::kind::Group;
 use super::layout::{DrawnLabel, Layout, Shown, arrange};
-use super::supply::{Opener, Supply};
+use super::supply::{Load, Opener, Supply};
 use crate::error::{Error, ErrorKind, Result};
-use crate::geo::TileId;
 use crate::stream::Waker;
 use crate::terrain::Plan;
 use crate::view::{Effect, View};
@@ -22,6 +22,8 @@ pub(crate) struct Labeller {
     pub layouts: Vec<Layout>,
     /// The size at which labels are drawn, if it is not the view's.
     pub sheet_px: Option<[u32; 2]>,
+    /// The id of a label that the user has searched for, which takes its room before all others.
+    sought: Option<u64>,
     supply: Supply,
     /// For each of the catalogue's kinds. Empty when it must be worked out again.
     states: Vec<bool>,
@@ -37,6 +39,7 @@ impl Labeller {
             switches: Vec::new(),
             layouts: Vec::new(),
             sheet_px: None,
+            sought: None,
             supply: Supply::new(open, worker_count),
             states: Vec::new(),
             made_for: None,
@@ -58,6 +61,13 @@ impl Labeller {
         (self.states, self.made_for) = (Vec::new(), None);
     }
 
+    /// Switches its type on, and gives it the first claim to room.
+    #[cfg(feature = "cli")]
+    pub fn favour(&mut self, found: &super::Found) {
+        self.sought = Some(found.entry.id);
+        self.switch(&found.switch, true);
+    }
+
     /// Takes in what has arrived, lays each view out, and asks for what is missing. `step` is the part
     /// of a fade that has passed.
     pub fn update(&mut self, plans: &[Plan], body: &Body, step: f32) -> Result<()> {
@@ -73,7 +83,7 @@ impl Labeller {
         }
         let has_labels = |plan: &Plan| plan.view.has(Effect::Labels) && !plan.view.is_empty();
         let mut earlier = std::mem::take(&mut self.layouts).into_iter().map(|layout| layout.shown);
-        let mut wanted = Vec::new();
+        let mut wanted = Vec::from_iter(plans.iter().any(has_labels).then_some(Load::Catalogue));
         for plan in plans {
             let view = View { size_px: self.sheet_px.unwrap_or(plan.view.size_px), ..plan.view };
             let before = earlier.next().unwrap_or_default();
@@ -86,7 +96,7 @@ impl Labeller {
             self.layouts.push(layout);
         }
         self.is_fading = self.layouts.iter().any(Layout::is_fading);
-        self.supply.want(plans.iter().any(has_labels), &wanted)
+        self.supply.want(wanted)
     }
 
     fn fill(
@@ -96,7 +106,7 @@ impl Labeller {
         body: &Body,
         catalogue: &Catalogue,
         (before, step): (&[Shown], f32),
-        wanted: &mut Vec<TileId>,
+        wanted: &mut Vec<Load>,
     ) {
         let (mut candidates, mut numbers, mut has_places) = (Vec::new(), Vec::new(), false);
         let kinds = catalogue.kinds.iter().enumerate();
@@ -120,6 +130,14 @@ impl Labeller {
             candidates.extend(places.filter(|place| self.states[place.kind] && eye.may_see(place)));
         }
         candidates.extend(&numbers);
+        // What is off the ground moves with the bodies, or may be behind one.
+        let is_on_ground = |entry: &&Arc<Entry>| matches!(entry.anchor, Anchor::Ground(_));
+        if !self.supply.has_tracks && !candidates.iter().all(is_on_ground) {
+            wanted.push(Load::Tracks);
+            candidates.retain(is_on_ground);
+        }
+        candidates
+            .sort_unstable_by_key(|entry| (Some(entry.id) != self.sought, entry.rank, entry.id));
         layout.shown = arrange(eye, &catalogue.kinds, candidates, before, step);
     }
 

@@ -13,7 +13,7 @@ use super::entry::{Entry, Line, Rank};
 use super::eye::{Eye, Leeway, Sighting};
 use super::font::CAP_HEIGHT_EM;
 use super::grids::GridLines;
-use super::kind::{Kind, Symbol};
+use super::kind::{Group, Kind, Symbol};
 use super::room::{Rect, Room};
 use crate::view::View;
 
@@ -168,15 +168,14 @@ impl Layout {
     }
 }
 
-/// Chooses among `candidates`, given what was shown `before` and the part of a fade since then.
+/// Chooses among `candidates`, the best first, given what was shown `before` and the part of a fade since then.
 pub(super) fn arrange(
     eye: &Eye,
     kinds: &[Kind],
-    mut candidates: Vec<&Arc<Entry>>,
+    candidates: Vec<&Arc<Entry>>,
     before: &[Shown],
     step: f32,
 ) -> Vec<Shown> {
-    candidates.sort_unstable_by_key(|entry| (entry.rank, entry.id));
     let held: FxHashMap<u64, &Shown> =
         before.iter().filter(|it| !it.is_leaving).map(|it| (it.entry.id, it)).collect();
     let mut page = Page { eye, room: Room::new(eye.size_pt), names: FxHashMap::default() };
@@ -198,21 +197,31 @@ impl Page<'_> {
     fn place(&mut self, entry: &Arc<Entry>, kind: &Kind, held: Option<&Shown>) -> Option<Shown> {
         /// A name that two files give for about the same place is shown once.
         const SAME_PLACE_PT: f32 = 60.0;
+        /// A marker list has no levels, so on a whole globe it is thinned by this much more room.
+        const ALOOF_PADDING_PT: Vec2 = Vec2::new(90.0, 80.0);
         /// A new label keeps this far from the picture's edges.
         const MARGIN_PT: f32 = 3.0;
         let leeway = if held.is_some() { Leeway::HELD } else { Leeway::NEW };
         let sighting = self.eye.locate(entry).filter(|it| self.eye.admits(entry, it, leeway))?;
         // Vessels that are docked share a place, and each is still named.
         let is_vessel = entry.rank.0 == Rank::Vessel;
-        let padding = if is_vessel { Vec2::ZERO } else { leeway.padding_pt };
+        let padding = |leeway: Leeway| match entry.rank.0 {
+            Rank::Vessel => Vec2::ZERO,
+            Rank::Marker(_) if kind.group == Group::Markers => {
+                leeway.padding_pt + self.eye.aloofness() * ALOOF_PADDING_PT
+            }
+            _ => leeway.padding_pt,
+        };
+        let (padding, new_padding) = (padding(leeway), padding(Leeway::NEW));
         let is_repeat = |at: &Vec2| {
-            at.distance(sighting.at_pt) < SAME_PLACE_PT * padding.x / Leeway::NEW.padding_pt.x
+            at.distance(sighting.at_pt)
+                < SAME_PLACE_PT * leeway.padding_pt.x / Leeway::NEW.padding_pt.x
         };
         let mut label = Shown::new(entry, kind, &sighting);
         let is_free = |rect: Rect| self.room.is_free(rect.padded(padding));
-        if !is_vessel && !label.symbol_rect().is_none_or(is_free)
-            || !entry.lines.is_empty() && self.names.get(&entry.name_hash).is_some_and(is_repeat)
-        {
+        let is_repeat =
+            !entry.lines.is_empty() && self.names.get(&entry.name_hash).is_some_and(is_repeat);
+        if !is_vessel && (is_repeat || !label.symbol_rect().is_none_or(is_free)) {
             return None;
         }
         let kept_side = held.map(|held| held.side);
@@ -227,8 +236,7 @@ impl Page<'_> {
             if kept_side == Some(side) {
                 is_free(rect)
             } else {
-                let padding = if is_vessel { padding } else { Leeway::NEW.padding_pt };
-                is_on_page(rect) && self.room.is_free(rect.padded(padding))
+                is_on_page(rect) && self.room.is_free(rect.padded(new_padding))
             }
         })?;
         if self.eye.is_hidden(entry, &sighting, leeway) {

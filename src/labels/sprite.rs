@@ -6,7 +6,7 @@ use super::kind::Symbol;
 use crate::formats::legend::Shape;
 
 /// The halo is full this far from the ink, and gone at the second distance.
-const HALO_PT: [f32; 2] = [0.9, 2.9];
+const HALO_PT: [f32; 2] = [1.0, 3.0];
 const STROKE_PT: f32 = 1.3;
 
 /// How much of each pixel is ink, in rows from the top.

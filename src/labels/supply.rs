@@ -7,11 +7,13 @@ use std::time::Duration;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::catalogue::{Catalogue, LabelTile};
+use super::entry::Anchor;
 use super::eye::Eye;
 use crate::error::Result;
 use crate::formats::tree;
 use crate::geo::TileId;
 use crate::stream::{Bulk, Job, TILE_BULK, Waker, Workers};
+use crate::world::Time;
 
 /// Label tiles are small and few, so a second thread only covers a wait for the network.
 const MOST_WORKERS: usize = 2;
@@ -23,21 +25,36 @@ const KEPT_LABELS: usize = 1 << 16;
 /// Gives a body's catalogue, and blocks while it is read.
 pub(crate) type Opener = Arc<dyn Fn() -> Arc<Catalogue> + Send + Sync>;
 
-/// A tile, or with none the catalogue.
-struct Load(Option<TileId>);
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Load {
+    Catalogue,
+    /// The tables that give the bodies' places, which are read when first used.
+    Tracks,
+    Tile(TileId),
+}
 
 impl Job for Load {
-    type Key = Option<TileId>;
+    type Key = Self;
     type Tools = Opener;
     type Output = (Arc<Catalogue>, Option<LabelTile>);
 
-    fn key(&self) -> Self::Key {
-        self.0
+    fn key(&self) -> Self {
+        *self
     }
 
     fn run(self, open: &mut Opener) -> Self::Output {
-        let catalogue = open();
-        let tile = self.0.map(|tile| catalogue.read_tile(tile));
+        let (catalogue, mut tile) = (open(), None);
+        match self {
+            Self::Catalogue => {}
+            Self::Tracks => {
+                for entry in catalogue.lists.iter().flatten() {
+                    if let Anchor::Moving { track, .. } = &entry.anchor {
+                        track(Time::default());
+                    }
+                }
+            }
+            Self::Tile(id) => tile = Some(catalogue.read_tile(id)),
+        }
         (catalogue, tile)
     }
 
@@ -51,6 +68,7 @@ pub(super) struct Supply {
     /// What was last asked for and has not arrived.
     pub missing: usize,
     pub tiles_failed: u64,
+    pub has_tracks: bool,
     open: Opener,
     tiles: FxHashMap<TileId, LabelTile>,
     labels_held: usize,
@@ -66,6 +84,7 @@ impl Supply {
             catalogue: None,
             missing: 0,
             tiles_failed: 0,
+            has_tracks: false,
             open,
             tiles: FxHashMap::default(),
             labels_held: 0,
@@ -81,7 +100,8 @@ impl Supply {
         while let Some(finished) = self.workers.as_ref().and_then(Workers::collect) {
             let (catalogue, tile) = finished.output;
             (self.catalogue, has_news) = (Some(catalogue), true);
-            if let Some((id, tile)) = finished.key.zip(tile) {
+            self.has_tracks |= finished.key == Load::Tracks;
+            if let (Load::Tile(id), Some(tile)) = (finished.key, tile) {
                 self.tiles_failed += tile.failures as u64;
                 self.labels_held += tile.entries.len();
                 self.tiles.insert(id, tile);
@@ -92,12 +112,12 @@ impl Supply {
 
     /// The tiles in a view's reach, from the top down, as far as their parents have arrived. Each is
     /// added to `wanted`.
-    pub fn tiles_for(&self, eye: &Eye, wanted: &mut Vec<TileId>) -> Vec<&LabelTile> {
+    pub fn tiles_for(&self, eye: &Eye, wanted: &mut Vec<Load>) -> Vec<&LabelTile> {
         let mut pending: VecDeque<_> =
             tree::top_tiles().filter(|&tile| eye.reaches(tile)).collect();
         let (mut tiles, most) = (Vec::new(), wanted.len() + MAX_TILES_A_VIEW);
         while let Some(id) = pending.pop_front().filter(|_| wanted.len() < most) {
-            wanted.push(id);
+            wanted.push(Load::Tile(id));
             let Some(tile) = self.tiles.get(&id) else { continue };
             let children = id.children().filter(|_| tile.has_more_below).into_iter().flatten();
             pending.extend(children.filter(|&child| eye.reaches(child)));
@@ -106,17 +126,21 @@ impl Supply {
         tiles
     }
 
-    /// States all that the views want.
-    pub fn want(&mut self, wants_catalogue: bool, tiles: &[TileId]) -> Result<()> {
+    fn has(&self, load: Load) -> bool {
+        match load {
+            Load::Catalogue => self.catalogue.is_some(),
+            Load::Tracks => self.has_tracks,
+            Load::Tile(id) => self.tiles.contains_key(&id),
+        }
+    }
+
+    /// States all that the views want, the most urgent first.
+    pub fn want(&mut self, mut jobs: Vec<Load>) -> Result<()> {
         const RESULTS_WAITING: Bulk = 64;
         let mut wanted = FxHashSet::default();
-        let lacking =
-            tiles.iter().filter(|&&tile| wanted.insert(tile) && !self.tiles.contains_key(&tile));
-        let catalogue = (wants_catalogue && self.catalogue.is_none()).then_some(Load(None));
-        let jobs: Vec<_> =
-            catalogue.into_iter().chain(lacking.map(|&tile| Load(Some(tile)))).collect();
+        jobs.retain(|&load| wanted.insert(load) && !self.has(load));
         if self.tiles.len() > KEPT_TILES || self.labels_held > KEPT_LABELS {
-            self.tiles.retain(|id, _| wanted.contains(id));
+            self.tiles.retain(|id, _| wanted.contains(&Load::Tile(*id)));
             self.labels_held = self.tiles.values().map(|tile| tile.entries.len()).sum();
         }
         if self.workers.is_none() && !jobs.is_empty() {

@@ -58,6 +58,10 @@ pub(crate) trait Shell {
     fn label_switches(&self) -> Vec<(String, bool)> {
         Vec::new()
     }
+    /// The place that the viewer was asked by name to start at.
+    fn sought(&self) -> Option<&crate::labels::Found> {
+        None
+    }
     /// Takes note of the switches for the next command line.
     fn keep_label_switches(&mut self, _: &[(String, bool)]) {}
     /// Who is to be credited for the planet's data, where that is known.

@@ -134,6 +134,49 @@ static void pictures_and_picking(terrella_globe *globe, terrella_view view) {
     EXPECT(rgba[0] < 30);
 }
 
+/* The red of the pixel that is so far right of Paris. */
+static int red_by_paris(terrella_globe *globe, const terrella_view *view, int right_px) {
+    enum { WIDE = 161, HIGH = 41 };
+    static uint8_t pixels[WIDE * HIGH * 4];
+    terrella_view wide = *view;
+    wide.width_px = WIDE;
+    wide.height_px = HIGH;
+    OK(terrella_globe_settle(globe, &wide, INFINITY));
+    OK(terrella_globe_render(globe, &wide, pixels, NULL, WIDE * HIGH));
+    return pixels[4 * (HIGH / 2 * WIDE + WIDE / 2 + right_px)];
+}
+
+static void labels(void) {
+    terrella_planet *earth;
+    terrella_globe *globe;
+    OK(terrella_planet_create(
+        &(terrella_planet_options){.struct_size = sizeof(terrella_planet_options)}, &earth));
+    OK(terrella_globe_create(
+        earth, &(terrella_globe_options){.struct_size = sizeof(terrella_globe_options)}, &globe));
+    terrella_view view = {.struct_size = sizeof view, .has_exposure = 1, .exposure_ev = -20};
+    view.effects_off = ~(uint32_t)TERRELLA_EFFECT_LABELS;
+    OK(terrella_planet_place(earth, 48.8686, 2.3314, 1e5, 0, -90, 0, view.position,
+                             view.orientation));
+    EXPECT(red_by_paris(globe, &view, 0) == 255 && red_by_paris(globe, &view, -4) < 30);
+    OK(terrella_globe_set_scale_factor(globe, 1.7));
+    EXPECT(red_by_paris(globe, &view, -4) == 255);
+    OK(terrella_globe_switch_labels(globe, "capital", 0));
+    EXPECT(red_by_paris(globe, &view, 0) < 30);
+
+    size_t count;
+    terrella_label_type type = {.struct_size = sizeof type};
+    OK(terrella_globe_label_type_count(globe, &count));
+    OK(terrella_globe_label_type(globe, 0, &type));
+    EXPECT(!strcmp(type.name, "Capital") && !strcmp(type.group, "places"));
+    EXPECT(!type.is_on && type.colour[1] == 224);
+    INVALID(terrella_globe_label_type(globe, count, &type), "`index`");
+    INVALID(terrella_globe_switch_labels(globe, "towns", 1), "Capital, City");
+    INVALID(terrella_globe_switch_labels(globe, NULL, 1), "`name`");
+    INVALID(terrella_globe_set_scale_factor(globe, NAN), "scale factor");
+    OK(terrella_globe_destroy(globe));
+    OK(terrella_planet_destroy(earth));
+}
+
 static void wrong_views(terrella_globe *globe, const terrella_view good) {
     terrella_view bad[] = {good, good, good, good, good, good};
     bad[0].show = 4;
@@ -220,6 +263,7 @@ int main(int argc, char **argv) {
     objects(globe, view);
     OK(terrella_globe_destroy(globe));
     EXPECT(damage == 1 && wakes > 0);
+    labels();
 
     INVALID(terrella_planet_destroy(NULL), "`planet`");
     INVALID(terrella_globe_destroy(NULL), "`globe`");

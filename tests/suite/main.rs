@@ -8,6 +8,7 @@ mod examples;
 mod files;
 mod ground;
 mod heights;
+mod labels;
 mod look;
 mod scenery;
 mod scenes;

@@ -64,6 +64,7 @@ impl App {
             Lens::OffAxis { .. } => return Err(Error::invalid("the viewer needs a centred lens")),
         };
         let mut scene = new_scene(gpu, &planet, &options, &wake)?;
+        shell.sought().into_iter().for_each(|found| scene.globe.favour_label(found));
         scene.globe.add_label_switches(&shell.label_switches());
         Ok(Self {
             scene,
@@ -203,7 +204,7 @@ impl App {
             }
             Action::GoTo(text) => self.go_to(text.trim())?,
             Action::Seek(found) => {
-                self.scene.globe.add_label_switches(&[(found.switch.clone(), true)]);
+                self.scene.globe.favour_label(&found);
                 self.fly_to(planet.pose_toward(&found, self.view.time, Approach::default())?)?;
             }
             Action::ToggleLabels => {

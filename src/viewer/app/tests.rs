@@ -240,3 +240,23 @@ fn a_scenarios_camera_stays_with_its_vessel_as_time_runs_back_until_the_user_ste
     );
     assert!(away_m(&mut bench, &[key(egui::Key::W)]).0 > 1e4);
 }
+
+#[test]
+fn a_name_is_flown_to_or_explained() {
+    let mut bench = Bench::new();
+    let mut seek = |name: &str| {
+        bench.send([Event::Paste(name.into())]);
+        let start = Instant::now();
+        while !bench.app.navigator.is_moving() && bench.app.panel.message().is_none() {
+            assert!(start.elapsed() < Duration::from_secs(120), "there was no answer");
+            bench.send([]);
+        }
+        (bench.finish().over, bench.app.panel.message().map(String::from))
+    };
+    let (over, message) = seek("REYKJAVÍK");
+    assert!(
+        over.up().distance(LatLng::new(64.15, -21.95).up()) < 1e-4 && message.is_none(),
+        "{over:?}"
+    );
+    assert!(seek("Reykjavic").1.unwrap().contains("did you mean Reykjav"));
+}
