@@ -9,10 +9,19 @@ use rustc_hash::FxBuildHasher;
 use super::fold::fold;
 use super::font::{Run, shape};
 use crate::geo::LatLng;
+use crate::terrain::Drawing;
+use crate::view::View;
 use crate::world::Time;
 
-/// A planet-fixed position at any time.
-pub(crate) type Track = Arc<dyn Fn(Time) -> DVec3 + Send + Sync>;
+/// Where a body or a vessel is, in the planet's frame.
+pub(crate) trait Track: Send + Sync {
+    fn position(&self, time: Time) -> DVec3;
+
+    /// Where a view has it, on the ground that it draws. None if that view leaves it out.
+    fn position_in(&self, view: &View, _: &Drawing) -> Option<DVec3> {
+        Some(self.position(view.time))
+    }
+}
 
 /// What a label is fixed to.
 #[derive(Clone)]
@@ -22,7 +31,7 @@ pub(crate) enum Anchor {
     Sky(DVec3),
     /// A body or a vessel.
     Moving {
-        track: Track,
+        track: Arc<dyn Track>,
         radius_m: f64,
     },
 }

@@ -154,7 +154,7 @@ impl<'a> Eye<'a> {
             }
             Anchor::Sky(direction) => (self.fixed_from_ecliptic * *direction * SKY_M, 0.0),
             Anchor::Moving { track, radius_m } => {
-                (track(self.view.time) - self.position, *radius_m)
+                (track.position_in(self.view, self.drawing)? - self.position, *radius_m)
             }
         };
         let clip = self.clip_from_relative * offset.extend(1.0);
@@ -165,11 +165,16 @@ impl<'a> Eye<'a> {
 
     /// Whether it is in the picture, and near enough.
     pub fn admits(&self, entry: &Entry, sighting: &Sighting, leeway: Leeway) -> bool {
+        /// The radius of a vessel that needs no name to be noticed.
+        const LARGEST_VESSEL_PT: f64 = 60.0;
         let from_middle_pt = (sighting.at_pt - self.size_pt / 2.0).abs();
         from_middle_pt.cmplt(self.size_pt / 2.0 + leeway.outside_pt).all()
             && match &entry.anchor {
                 Anchor::Ground(spot) => self.is_near(spot, entry.detail_m, sighting.offset, leeway),
-                Anchor::Sky(_) | Anchor::Moving { .. } => true,
+                _ if entry.rank.0 == Rank::Vessel => {
+                    f64::from(sighting.radius_pt) < LARGEST_VESSEL_PT * leeway.reach
+                }
+                _ => true,
             }
     }
 
@@ -213,7 +218,7 @@ impl<'a> Eye<'a> {
                 lists.flat_map(|list| list.iter().take_while(|it| it.rank.0 == Rank::Body));
             let balls = bodies.filter_map(|body| match &body.anchor {
                 Anchor::Moving { track, radius_m } => {
-                    Some((track(self.view.time) - self.position, *radius_m))
+                    Some((track.position(self.view.time) - self.position, *radius_m))
                 }
                 _ => None,
             });

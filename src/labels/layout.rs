@@ -64,8 +64,6 @@ pub(super) struct Shown {
 
 impl Shown {
     fn new(entry: &Arc<Entry>, kind: &Kind, sighting: &Sighting) -> Self {
-        /// A vessel's name stays in the picture when the camera is close.
-        const WIDEST_VESSEL_PT: f32 = 80.0;
         /// Symbols are for names of this size, and follow a larger or a smaller one.
         const USUAL_NAME_PT: f32 = 12.0;
         let mut symbol = kind.symbol;
@@ -75,14 +73,13 @@ impl Shown {
             symbol.radius_pt *= name.size_pt / USUAL_NAME_PT;
         }
         let symbol = symbol.filter(|symbol| symbol.radius_pt > sighting.radius_pt);
-        let widest_pt = if entry.rank.0 == Rank::Vessel { WIDEST_VESSEL_PT } else { f32::MAX };
         Self {
             entry: entry.clone(),
             anchor_pt: sighting.at_pt,
             symbol,
             colour: kind.colour,
             opacity: 0.0,
-            radius_pt: symbol.map_or(sighting.radius_pt.min(widest_pt), |symbol| symbol.radius_pt),
+            radius_pt: symbol.map_or(sighting.radius_pt, |symbol| symbol.radius_pt),
             side: Vec2::ZERO,
             is_leaving: false,
         }

@@ -23,6 +23,7 @@ mod supply;
 
 pub(crate) use atlas::{Atlas, Quad};
 pub(crate) use catalogue::Catalogue;
+pub(crate) use entry::Track;
 #[cfg(feature = "cli")]
 pub(crate) use entry::{Anchor, Rank};
 pub(crate) use grids::{GridLines, SkyGrid};

@@ -27,7 +27,8 @@ const WHITE: [u8; 3] = [255; 3];
 /// A body or a vessel.
 pub(crate) struct Mover {
     pub name: String,
-    pub track: Track,
+    pub track: Arc<dyn Track>,
+    /// 0 if nothing else is drawn there.
     pub radius_m: f64,
 }
 

@@ -49,7 +49,7 @@ impl Job for Load {
             Self::Tracks => {
                 for entry in catalogue.lists.iter().flatten() {
                     if let Anchor::Moving { track, .. } = &entry.anchor {
-                        track(Time::default());
+                        track.position(Time::default());
                     }
                 }
             }

@@ -3,11 +3,16 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use glam::DVec3;
+
 use super::Planet;
-use crate::labels::{Catalogue, Mover, Reader};
+use super::scenario::Vessel;
+use crate::labels::{Catalogue, Mover, Reader, Track};
 use crate::store::Legend;
 use crate::store::paths::find_ignoring_case;
-use crate::world::{Body, ConfigFile, Shelf};
+use crate::terrain::Drawing;
+use crate::view::View;
+use crate::world::{Body, ConfigFile, Shelf, Time};
 
 impl Planet {
     /// The first call blocks while it reads the files.
@@ -36,7 +41,7 @@ impl Planet {
         let of_bases = self.bases().iter().flat_map(|base| &base.file.beacons);
         reader.beacons(configs, of_bases.cloned().collect());
         reader.bodies(self.other_bodies());
-        reader.vessels(Vec::new(), Vec::new());
+        reader.vessels(self.vessels_with_mesh(true), self.vessels_with_mesh(false));
         reader.finish(installation.settings())
     }
 
@@ -68,12 +73,43 @@ impl Planet {
 
     fn other_bodies(&self) -> Vec<Mover> {
         let own = Arc::new(self.body().clone());
-        let mover = |body: &Body| {
-            let (own, other) = (own.clone(), body.clone());
-            let track = Arc::new(move |time| own.position_of(&other, time));
-            Mover { name: body.name.clone(), radius_m: body.radius_m, track }
+        let mover = |body: &Body| Mover {
+            name: body.name.clone(),
+            radius_m: body.radius_m,
+            track: Arc::new(Near(own.clone(), body.clone())),
         };
         let bodies = self.system().members.iter().map(|member| &member.body);
         bodies.filter(|body| body.name != own.name).map(mover).collect()
+    }
+
+    fn vessels_with_mesh(&self, has_mesh: bool) -> Vec<Mover> {
+        let own = Arc::new(self.body().clone());
+        let mover = |vessel: &Vessel| Mover {
+            name: vessel.name.clone(),
+            radius_m: if has_mesh { vessel.size_m() } else { 0.0 },
+            track: Arc::new(Near(own.clone(), vessel.clone())),
+        };
+        self.vessels().iter().filter(|it| it.models().is_empty() != has_mesh).map(mover).collect()
+    }
+}
+
+/// Something in the frame of a body.
+struct Near<T>(Arc<Body>, T);
+
+impl Track for Near<Body> {
+    fn position(&self, time: Time) -> DVec3 {
+        self.0.position_of(&self.1, time)
+    }
+}
+
+impl Track for Near<Vessel> {
+    fn position(&self, time: Time) -> DVec3 {
+        self.1.pose(&self.0, time).translation
+    }
+
+    fn position_in(&self, view: &View, drawing: &Drawing) -> Option<DVec3> {
+        let Self(body, vessel) = self;
+        let pose = vessel.drawn_pose(body, view.time, |point| drawing.height_m(point));
+        (!vessel.is_flown_from(view.camera.position, body, view.time)).then_some(pose.translation)
     }
 }

@@ -89,9 +89,11 @@ impl Planet {
                 (spot.up * (radius_m + height_m), usual_m)
             }
             (Anchor::Moving { track, radius_m }, Rank::Vessel) => {
-                (track(time), (VESSEL_RADII_AWAY * radius_m).max(LEAST_VESSEL_DISTANCE_M))
+                (track.position(time), (VESSEL_RADII_AWAY * radius_m).max(LEAST_VESSEL_DISTANCE_M))
             }
-            (Anchor::Moving { track, .. }, _) => return Ok(self.pose_toward_sky(track(time), true)),
+            (Anchor::Moving { track, .. }, _) => {
+                return Ok(self.pose_toward_sky(track.position(time), true));
+            }
             (Anchor::Sky(direction), _) => {
                 let direction = self.body().fixed_from_ecliptic(time) * *direction;
                 return Ok(self.pose_toward_sky(direction, false));

@@ -23,6 +23,7 @@ use super::watch::Watch;
 use super::{Launch, Shell, places};
 use crate::cli::place::Named;
 use crate::globe::read_texture;
+use crate::labels::{Found, Rank};
 use crate::planet::Approach;
 use crate::{Effect, Error, Interpolation, LatLng, Lens, Options, Pose, Quality, Result, View};
 
@@ -203,10 +204,7 @@ impl App {
                 self.flight_hours = Some((places::hours_between(hour, place.hour), 0.0));
             }
             Action::GoTo(text) => self.go_to(text.trim())?,
-            Action::Seek(found) => {
-                self.scene.globe.favour_label(&found);
-                self.fly_to(planet.pose_toward(&found, self.view.time, Approach::default())?)?;
-            }
+            Action::Seek(found) => self.seek(&found)?,
             Action::ToggleLabels => {
                 let effects = &mut self.view.effects;
                 *effects = effects.with(Effect::Labels, !effects.contains(Effect::Labels));
@@ -268,6 +266,19 @@ impl App {
         self.navigator.fly_to(pose, ground_m, &self.scene.ground(self.navigator.window));
         (self.flight_hours, self.guide) = (None, None);
         Ok(())
+    }
+
+    fn seek(&mut self, found: &Found) -> Result<()> {
+        let name = found.entry.text();
+        match found.entry.rank.0 {
+            Rank::Body => self.travel_to(&name),
+            Rank::Vessel => self.look_through(super::panel::system::chase(&name)),
+            _ => {
+                self.scene.globe.favour_label(found);
+                let planet = self.scene.globe.planet();
+                self.fly_to(planet.pose_toward(found, self.view.time, Approach::default())?)
+            }
+        }
     }
 
     fn go_to(&mut self, text: &str) -> Result<()> {

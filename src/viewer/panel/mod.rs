@@ -3,7 +3,7 @@
 mod labels;
 mod loading;
 mod search;
-mod system;
+pub(super) mod system;
 pub(super) mod theme;
 
 use std::time::{Duration, Instant};

@@ -137,15 +137,16 @@ fn cameras(ui: &mut Ui, file: &ScenarioFile, actions: &mut Vec<Action>) {
     });
     ui.separator();
     ui.horizontal_wrapped(|ui| {
-        /// Behind it, a little to the side and above.
-        const CHASE_RAD: [f64; 2] = [0.5, -0.3];
         for ship in &scenario.ships {
-            offer(ui, &ship.name, &|| CameraSetting {
-                is_outside: true,
-                target: Some(ship.name.clone()),
-                angles_rad: CHASE_RAD,
-                ..CameraSetting::default()
-            });
+            offer(ui, &ship.name, &|| chase(&ship.name));
         }
     });
+}
+
+/// A camera that follows a vessel.
+pub(in crate::viewer) fn chase(vessel: &str) -> CameraSetting {
+    /// Behind it, a little to the side and above.
+    const CHASE_RAD: [f64; 2] = [0.5, -0.3];
+    let target = Some(vessel.to_owned());
+    CameraSetting { is_outside: true, target, angles_rad: CHASE_RAD, ..CameraSetting::default() }
 }

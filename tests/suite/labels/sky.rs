@@ -105,3 +105,35 @@ fn grid_lines_lie_every_15_degrees_in_their_frames_and_stay_off_the_ground() {
         assert!(drawn.names().contains(&number), "{:?}", drawn.names());
     }
 }
+
+#[test]
+fn docked_vessels_with_no_mesh_are_each_a_labelled_marker_whatever_orbiter_cfg_says() {
+    let ship =
+        |name| format!("{name}:Unknown\nSTATUS Orbiting Orb\nRPOS 2e6 0 0\nRVEL 0 0 580\nEND\n");
+    let scenario = format!(
+        "BEGIN_ENVIRONMENT\nDate MJD 51544.5\nEND_ENVIRONMENT\nBEGIN_FOCUS\nShip Ark\nEND_FOCUS\nBEGIN_SHIPS\n{}{}END_SHIPS\n",
+        ship("Ark"),
+        ship("Tender")
+    );
+    let more = [("Orbiter.cfg", "SurfMarkers = 0"), ("Scenarios/Pair.scn", &scenario)];
+    let root = root(&[&FILES[..], &more].concat());
+    let planet = Planet::open(root.path().join("Scenarios/Pair.scn")).unwrap();
+    let mut offscreen = offscreen(&planet);
+    let mut seen_from = |from: DVec3| {
+        let mut view = looking(&planet, from, DVec3::X * 2e6 - from);
+        view.time = terrella::Time::from_mjd(51_544.5);
+        Labelled::new(&mut offscreen, &view)
+    };
+    for from in [DVec3::new(2e6, 30.0, 0.0), DVec3::new(1e8, 1e8, 0.0)] {
+        let drawn = seen_from(from);
+        assert_eq!(drawn.names(), ["Ark", "Tender"]);
+        for label in &drawn.labels {
+            assert!(
+                (label.anchor_px[0] - 160.0).hypot(label.anchor_px[1] - 100.0) < 0.1,
+                "{label:?}"
+            );
+        }
+        assert!(drawn.inked().contains(&[160, 97]), "the symbol");
+    }
+    assert!(seen_from(DVec3::X * -3e6).labels.is_empty(), "behind the planet");
+}
