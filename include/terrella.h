@@ -256,7 +256,8 @@ typedef struct {
 // What to open. All zeros is the built-in Earth.
 typedef struct {
     uint32_t struct_size;
-    // A planet folder, an Orbiter root, a scenario or a Terragen file. Null is the built-in Earth.
+    // A planet folder or its URL, an Orbiter root, a scenario or a Terragen file. Null is the
+    // built-in Earth.
     const char *path;
     // The body to take from an Orbiter root. Null is the scenario's, or else Earth.
     const char *body;
@@ -268,6 +269,30 @@ typedef struct {
     // Passed to `log`.
     void *user_data;
 } terrella_planet_options;
+
+// What to use of the network. All zeros is no map services, and the usual cache.
+//
+// A template is the URL of an XYZ, TMS or WMS service, as docs/online.md describes. An empty one
+// leaves out the public service of its kind.
+typedef struct {
+    uint32_t struct_size;
+    // 1 uses NASA GIBS and Terrain Tiles on AWS wherever a template is null.
+    uint32_t use_public_services;
+    // The template for the colour of the surface.
+    const char *imagery;
+    // The template for heights.
+    const char *heights;
+    // The template for a map in which water is opaque and land is transparent.
+    const char *water;
+    // The template for lights at night.
+    const char *lights;
+    // What the providers of those templates ask to have shown, one credit a line. May be null.
+    const char *credits;
+    // Where downloads are kept. Null is `TERRELLA_CACHE`, else the platform's cache folder.
+    const char *cache_folder;
+    // The most that they may take. 0 is 2 GiB, and 1 keeps none.
+    uint64_t cache_limit_bytes;
+} terrella_network_options;
 
 #ifdef __cplusplus
 extern "C" {
@@ -349,6 +374,21 @@ terrella_status terrella_globe_switch_labels(terrella_globe *globe,
 // Sets the display's pixels to a point, from 0.1 to 8, and with it the size of labels. It starts at 1.
 terrella_status terrella_globe_set_scale_factor(terrella_globe *globe,
                                                 double scale_factor);
+
+// As `terrella_planet_create`, with map services laid over `path` and under the overlays, and with a
+// choice of cache for them and for any path that is a URL.
+terrella_status terrella_planet_create_online(const terrella_planet_options *options,
+                                              const terrella_network_options *network,
+                                              terrella_planet **planet);
+
+// The credits to show with the planet's picture, in UTF-8, each on a line of its own.
+//
+// `size` receives the bytes that they take with their final zero. If `capacity` is 0 that is all.
+// Otherwise they are written to `text`, and it is an error if they do not fit.
+terrella_status terrella_planet_credits(const terrella_planet *planet,
+                                        char *text,
+                                        size_t capacity,
+                                        size_t *size);
 
 // Copies a mesh.
 //

@@ -16,6 +16,16 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub struct Error {
     kind: ErrorKind,
     message: String,
+    outlook: Outlook,
+}
+
+/// Whether it is worth asking again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Outlook {
+    Lasting,
+    Passing,
+    /// Passing, and shared by everything that a server holds.
+    Outage,
 }
 
 /// The kinds of [`Error`] that a caller may want to tell apart.
@@ -41,7 +51,8 @@ impl Error {
     pub fn new(kind: ErrorKind, message: impl Display) -> Self {
         // Messages quote names from files, which must not be able to steer a terminal.
         let printable = |c: char| if c.is_control() && c != '\n' { '\u{fffd}' } else { c };
-        Self { kind, message: message.to_string().chars().map(printable).collect() }
+        let message = message.to_string().chars().map(printable).collect();
+        Self { kind, message, outlook: Outlook::Lasting }
     }
 
     /// The kind of fault.
@@ -67,7 +78,26 @@ impl Error {
 
     /// Puts the name of the file or tile at fault before the cause.
     pub(crate) fn about(self, subject: impl Display) -> Self {
-        Self::new(self.kind, format_args!("{subject}: {}", self.message))
+        let named = Self::new(self.kind, format_args!("{subject}: {}", self.message));
+        Self { outlook: self.outlook, ..named }
+    }
+
+    /// Marks a fault that may be gone the next time, so that nothing is concluded from it.
+    pub(crate) fn passing(self) -> Self {
+        Self { outlook: Outlook::Passing, ..self }
+    }
+
+    #[cfg(feature = "http")]
+    pub(crate) fn outage(self) -> Self {
+        Self { outlook: Outlook::Outage, ..self }
+    }
+
+    pub(crate) fn is_passing(&self) -> bool {
+        self.outlook != Outlook::Lasting
+    }
+
+    pub(crate) fn is_outage(&self) -> bool {
+        self.outlook == Outlook::Outage
     }
 
     pub(crate) fn in_file(self, path: &Path) -> Self {
@@ -77,6 +107,11 @@ impl Error {
 
 impl From<std::io::Error> for Error {
     fn from(cause: std::io::Error) -> Self {
+        // A reader of ours can give only an `io::Error`, and wraps its own error in it.
+        let cause = match cause.downcast::<Self>() {
+            Ok(own) => return own,
+            Err(cause) => cause,
+        };
         match cause.kind() {
             std::io::ErrorKind::NotFound => Self::new(ErrorKind::NotFound, cause),
             std::io::ErrorKind::UnexpectedEof => Self::bad_data("the file is cut short"),

@@ -56,12 +56,13 @@
 //!
 //! # Features
 //!
-//! All are on by default. With none, nothing builds winit, egui or clap.
+//! All are on by default. With none, nothing builds winit, egui, clap or an HTTP client.
 //!
 //! | Feature | Adds |
 //! |---|---|
 //! | `builtin-earth` | [`Planet::earth`], about 24 MB |
 //! | `capi` | The C functions of `include/terrella.h` |
+//! | `http` | Planets on web servers, and [`PlanetBuilder::online`] |
 //! | `cli`, `viewer` | The `terrella` program, and its window |
 //!
 //! The versions of the re-exported [`wgpu`] and [`glam`] are part of the API.
@@ -116,6 +117,8 @@ pub use labels::{DrawnLabel, LabelType};
 pub use object::{Image, Mesh, Object, Vertex};
 pub use planet::{Planet, PlanetBuilder};
 pub use render::Target;
+#[cfg(feature = "http")]
+pub use store::online::Services;
 pub use store::{Presence, TileData, TileFiles, TileSource};
 pub use stream::{Latencies, Latency, Stage};
 pub use terrain::{GroundMesh, Hit, Patch};

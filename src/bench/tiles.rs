@@ -189,7 +189,10 @@ impl Loader {
         self.0.want(tiles.to_vec());
         while self.0.unfinished() > 0 {
             self.0.wait(Duration::MAX);
-            while let Some(Finished { key, mut output, requested, started }) = self.0.collect() {
+            while let Some(Finished { key, mut output, requested, started, waited }) =
+                self.0.collect()
+            {
+                output.timing.add(Stage::Read, waited);
                 output.timing.add(Stage::Queue, started.saturating_duration_since(requested));
                 output.timing.add(Stage::Total, requested.elapsed());
                 collect(key, output);

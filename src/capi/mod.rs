@@ -9,6 +9,7 @@
 mod arguments;
 mod globe;
 mod labels;
+mod network;
 mod objects;
 mod planet;
 mod status;

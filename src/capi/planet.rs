@@ -10,7 +10,7 @@ use super::arguments::{
     write_struct,
 };
 use super::status::{attempt, c_text, terrella_status};
-use crate::{Error, Hit, Interpolation, LatLng, Planet, Pose, Result};
+use crate::{Error, Hit, Interpolation, LatLng, Planet, PlanetBuilder, Pose, Result};
 
 /// A body and the sources of its tiles. Any number of threads may use it at once.
 pub struct terrella_planet(pub(super) Planet);
@@ -19,7 +19,8 @@ pub struct terrella_planet(pub(super) Planet);
 #[repr(C)]
 pub struct terrella_planet_options {
     pub struct_size: u32,
-    /// A planet folder, an Orbiter root, a scenario or a Terragen file. Null is the built-in Earth.
+    /// A planet folder or its URL, an Orbiter root, a scenario or a Terragen file. Null is the
+    /// built-in Earth.
     pub path: *const c_char,
     /// The body to take from an Orbiter root. Null is the scenario's, or else Earth.
     pub body: *const c_char,
@@ -65,9 +66,14 @@ impl terrella_hit {
     }
 }
 
+/// `over_base` adds whatever lies between the base and its overlays.
+///
 /// # Safety
 /// The pointers in `options` keep the header's rules.
-unsafe fn open(options: &terrella_planet_options) -> Result<Planet> {
+pub(super) unsafe fn builder(
+    options: &terrella_planet_options,
+    over_base: impl FnOnce(PlanetBuilder) -> Result<PlanetBuilder>,
+) -> Result<PlanetBuilder> {
     // SAFETY: each is null or a C string.
     let [base, body] = [options.path, options.body].map(|text| unsafe { c_string(text) });
     let mut builder = match base {
@@ -79,6 +85,7 @@ unsafe fn open(options: &terrella_planet_options) -> Result<Planet> {
             return Err(Error::invalid("`path` is null, and this build has no Earth of its own"));
         }
     };
+    builder = over_base(builder)?;
     if let Some(body) = body {
         builder = builder.body(utf8(body, "body")?);
     }
@@ -96,7 +103,7 @@ unsafe fn open(options: &terrella_planet_options) -> Result<Planet> {
             unsafe { log(user_data.get(), warning.into(), c_text(warning).as_ptr()) }
         });
     }
-    builder.build()
+    Ok(builder)
 }
 
 /// Opens a planet. It reads only its config and the headers of its archives.
@@ -107,7 +114,7 @@ pub unsafe extern "C" fn terrella_planet_create(
 ) -> terrella_status {
     create(planet, "planet", || {
         // SAFETY: the header's rules.
-        unsafe { open(&read_struct(options, "options")?) }.map(terrella_planet)
+        unsafe { builder(&read_struct(options, "options")?, Ok) }?.build().map(terrella_planet)
     })
 }
 

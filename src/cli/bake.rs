@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::output;
-use super::source::SourceArgs;
+use super::source::{SourceArgs, is_online};
 use crate::bake::{self, Recipe, Written};
 use crate::error::Warnings;
-use crate::{Planet, Result};
+use crate::{Error, Planet, Result};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -36,6 +36,11 @@ impl BaseArgs {
     pub fn open(&self, add_on: Option<&Path>) -> Result<Option<Planet>> {
         let open = |paths: &Vec<PathBuf>| {
             let overlay = paths.iter().skip(1).cloned().chain(add_on.map(Path::to_owned)).collect();
+            if paths.iter().any(|path| is_online(path)) {
+                return Err(Error::invalid(
+                    "`online` cannot be a base: that would be a bulk download",
+                ));
+            }
             SourceArgs {
                 source: paths.first().cloned(),
                 body: self.body.clone(),

@@ -37,6 +37,7 @@ struct Info {
     bodies: Vec<BodyInfo>,
     #[serde(skip_serializing_if = "Option::is_none")]
     scenario: Option<ScenarioInfo>,
+    credits: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -119,6 +120,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
             .collect(),
         bodies: bodies(&planet),
         scenario: planet.scenario().map(|file| scenario(&planet, file.start)),
+        credits: planet.credits().into_iter().map(String::from).collect(),
     };
     if args.json { output::print_json(&info) } else { output::print(info.to_string().trim_end()) }
 }

@@ -9,6 +9,8 @@ mod height;
 mod import_base_tiles;
 mod info;
 mod merge;
+#[cfg(feature = "http")]
+mod network;
 mod output;
 mod pack;
 pub(crate) mod place;

@@ -1,6 +1,6 @@
 //! The arguments that name a planet.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 
@@ -9,7 +9,7 @@ use crate::{Interpolation, Planet, PlanetBuilder, Result, TileFiles};
 
 #[derive(Clone, Debug, Default, clap::Args)]
 pub(crate) struct SourceArgs {
-    /// A planet folder, an Orbiter root, a .scn scenario or a Terragen .ter file [default: the built-in Earth]
+    /// A planet folder or its URL, `online`, an Orbiter root, a .scn scenario or a Terragen .ter file [default: the built-in Earth]
     pub source: Option<PathBuf>,
     /// The body to open in an Orbiter root [default: Earth]
     #[arg(long, value_name = "NAME")]
@@ -26,6 +26,9 @@ pub(crate) struct SourceArgs {
     /// How heights are used [default: as Orbiter.cfg says, else linear]
     #[arg(long, value_enum, value_name = "MODE")]
     pub elevation: Option<Elevation>,
+    #[cfg(feature = "http")]
+    #[command(flatten)]
+    pub network: Box<super::network::NetworkArgs>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
@@ -46,6 +49,11 @@ pub(crate) enum Tiles {
     Archive,
     /// Loose files first, then archives
     Both,
+}
+
+/// Whether a SOURCE stands for the public map services. A folder of that name is `./online`.
+pub(super) fn is_online(source: &Path) -> bool {
+    cfg!(feature = "http") && source.as_os_str() == "online"
 }
 
 impl SourceArgs {
@@ -72,10 +80,13 @@ impl SourceArgs {
             builder = builder.body(body);
         }
         #[cfg(feature = "builtin-earth")]
-        if self.source.is_none() {
+        if self.source.as_deref().is_none_or(is_online) {
             builder = builder.earth();
         }
-        self.source.iter().chain(&self.overlay).fold(builder, PlanetBuilder::folder)
+        cfg_select! {
+            feature = "http" => self.network.add(builder, self.source.as_deref(), &self.overlay),
+            _ => self.source.iter().chain(&self.overlay).fold(builder, PlanetBuilder::folder),
+        }
     }
 
     pub fn open(&self) -> Result<Planet> {

@@ -8,7 +8,7 @@ use clap::ValueEnum;
 
 use super::output;
 use super::render::write_png;
-use super::source::{SourceArgs, Tiles};
+use super::source::{SourceArgs, Tiles, is_online};
 use super::view_args::{ViewArgs, picture_size};
 use crate::viewer::{self, Launch, Shell};
 use crate::world::{ScenarioFile, locate};
@@ -61,6 +61,8 @@ impl Shell for Args {
                 .as_ref()
                 .and_then(|(_, first)| first.body.clone())
                 .filter(|_| !ScenarioFile::is_named(path)),
+            #[cfg(feature = "http")]
+            network: self.source.network.without_services(),
             ..self.source.clone()
         });
         let planet = source.open()?;
@@ -77,6 +79,12 @@ impl Shell for Args {
                 ScenarioFile::is_named(path) || root_of(path).as_ref() == Some(path)
             };
             self.source.overlay.retain(is_shared);
+            // So are map services.
+            self.source.source.take_if(|path| is_online(path));
+            #[cfg(feature = "http")]
+            {
+                self.source.network = self.source.network.without_services();
+            }
             if let Some(folder) = self.source.source.as_mut().filter(|path| !is_shared(path)) {
                 *folder = root_of(folder).unwrap_or(folder.clone());
             }
@@ -130,12 +138,6 @@ impl Shell for Args {
             format!("{}{}", if *is_on { "" } else { "-" }, name.replace(',', " "))
         };
         self.view.labels = switches.iter().map(word).collect();
-    }
-
-    fn credits(&self) -> Option<&'static str> {
-        let earth =
-            "NASA Blue Marble and Earth Observatory, GEBCO, NOAA GLOBE, NCAR, Natural Earth";
-        self.source.source.is_none().then_some(earth)
     }
 
     fn command_line(&self, pose: Pose, view: &View, quality: Option<Quality>) -> String {
@@ -231,6 +233,9 @@ impl Args {
             ("tiles", tiles.as_ref().and_then(value_name)),
             ("elevation", self.source.elevation.as_ref().and_then(value_name)),
         ];
+        #[cfg(feature = "http")]
+        options
+            .extend(self.source.network.options().map(|(name, text)| (name, Some(quoted(text)))));
         options.extend(overlay.iter().map(|path| ("overlay", Some(quoted_path(path)))));
         options
     }
@@ -285,7 +290,9 @@ fn decimal(value: f64, places: usize) -> String {
 
 /// Absolute, so that the command works from any folder.
 fn quoted_path(path: &Path) -> String {
-    quoted(&std::path::absolute(path).as_deref().unwrap_or(path).to_string_lossy())
+    // A URL, or `online`, is no file.
+    let absolute = std::path::absolute(path).ok().filter(|_| path.exists() && !is_online(path));
+    quoted(&absolute.as_deref().unwrap_or(path).to_string_lossy())
 }
 
 fn quoted(word: &str) -> String {

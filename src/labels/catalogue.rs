@@ -31,6 +31,8 @@ pub(super) struct LabelTile {
     pub has_more_below: bool,
     /// How many sources had a tile here that could not be read.
     pub failures: usize,
+    /// A passing fault kept a source from answering.
+    pub is_stand_in: bool,
 }
 
 impl Catalogue {
@@ -98,12 +100,13 @@ impl Catalogue {
         // An empty tile gives way to the next source's, and is no fault.
         found.faults.retain(|fault| !fault.to_string().ends_with(EMPTY));
         let failures = found.faults.len();
+        let is_stand_in = found.faults.iter().any(Error::is_passing);
         for fault in found.faults {
             self.warnings.report(fault);
         }
         let labels = found.tile.into_iter().flatten().enumerate();
         let entries = labels.filter_map(|(index, label)| self.place(tile, index, label));
-        LabelTile { entries: entries.collect(), has_more_below: found.below, failures }
+        LabelTile { entries: entries.collect(), has_more_below: found.below, failures, is_stand_in }
     }
 
     fn place(&self, tile: TileId, index: usize, label: lab::Label) -> Option<Arc<Entry>> {

@@ -12,7 +12,7 @@ use super::eye::Eye;
 use crate::error::Result;
 use crate::formats::tree;
 use crate::geo::TileId;
-use crate::stream::{Bulk, Job, TILE_BULK, Waker, Workers};
+use crate::stream::{Bulk, Job, Retry, TILE_BULK, Waker, Workers};
 use crate::world::Time;
 
 /// Label tiles are small and few, so a second thread only covers a wait for the network.
@@ -71,6 +71,7 @@ pub(super) struct Supply {
     pub has_tracks: bool,
     open: Opener,
     tiles: FxHashMap<TileId, LabelTile>,
+    retries: FxHashMap<TileId, Retry>,
     labels_held: usize,
     /// They start when a view first has labels.
     workers: Option<Workers<Load>>,
@@ -87,6 +88,7 @@ impl Supply {
             has_tracks: false,
             open,
             tiles: FxHashMap::default(),
+            retries: FxHashMap::default(),
             labels_held: 0,
             workers: None,
             worker_count: worker_count.min(MOST_WORKERS),
@@ -102,7 +104,9 @@ impl Supply {
             (self.catalogue, has_news) = (Some(catalogue), true);
             self.has_tracks |= finished.key == Load::Tracks;
             if let (Load::Tile(id), Some(tile)) = (finished.key, tile) {
-                self.tiles_failed += tile.failures as u64;
+                let last = self.retries.remove(&id);
+                self.retries.extend(tile.is_stand_in.then(|| (id, Retry::after(last))));
+                self.tiles_failed += if last.is_none() { tile.failures as u64 } else { 0 };
                 self.labels_held += tile.entries.len();
                 self.tiles.insert(id, tile);
             }
@@ -141,6 +145,7 @@ impl Supply {
         jobs.retain(|&load| wanted.insert(load) && !self.has(load));
         if self.tiles.len() > KEPT_TILES || self.labels_held > KEPT_LABELS {
             self.tiles.retain(|id, _| wanted.contains(&Load::Tile(*id)));
+            self.retries.retain(|id, _| self.tiles.contains_key(id));
             self.labels_held = self.tiles.values().map(|tile| tile.entries.len()).sum();
         }
         if self.workers.is_none() && !jobs.is_empty() {
@@ -151,7 +156,8 @@ impl Supply {
         }
         self.missing = jobs.len();
         if let Some(workers) = &self.workers {
-            workers.want(jobs);
+            let retries = self.retries.iter().map(|(&id, retry)| (Load::Tile(id), retry.at));
+            workers.want_with_retries(jobs, retries.filter(|(load, _)| wanted.contains(load)));
         }
         Ok(())
     }

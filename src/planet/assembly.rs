@@ -48,6 +48,15 @@ pub(super) fn first_body(home: Arc<Home>) -> Result<Planet> {
                     .report(not_found(path, format_args!("there is no {name}.cfg, {cause}")));
             }
         }
+        #[cfg(feature = "http")]
+        Some(Part::Web(part)) => {
+            if let Some(site) = home.web.site(part) {
+                (name, is_in_system) = (site.name.clone(), false);
+                if own.is_none() {
+                    own = super::web::config_of(site, &choices.warnings)?;
+                }
+            }
+        }
         _ => {}
     }
     if let Some(index) = home.system.index_of(&name).filter(|_| is_in_system) {
@@ -129,6 +138,11 @@ impl Tiles<'_> {
                 crate::store::builtin::lay_earth_over(&mut self.stack)?;
             }
             _ if !self.kin.is_first() => {}
+            #[cfg(feature = "http")]
+            Part::Web(part) => {
+                let home = &self.kin.home;
+                home.web.lay_over(part, &mut self.stack, &home.choices.warnings)?;
+            }
             Part::Source(source) => self.stack.lay_over(source.clone()),
             Part::Folder(path) => self.stack.lay_over(Arc::new(Terragen::open(path)?)),
             #[cfg(feature = "builtin-earth")]

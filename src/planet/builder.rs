@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::home::Home;
+#[cfg(feature = "http")]
+use super::web::WebPart;
 use super::{Planet, assembly};
 use crate::error::{Error, Result, Warnings};
 use crate::formats::Interpolation;
@@ -17,6 +19,22 @@ pub(super) enum Part {
     Earth,
     Folder(PathBuf),
     Source(Arc<dyn TileSource>),
+    #[cfg(feature = "http")]
+    Web(WebPart),
+}
+
+impl Part {
+    /// Of all the bodies of a system, only the `is_first` gets the parts that are of one body.
+    pub fn credits(&self, is_first: bool) -> Vec<&str> {
+        match self {
+            #[cfg(feature = "builtin-earth")]
+            Self::Earth => vec![crate::store::builtin::CREDIT],
+            _ if !is_first => Vec::new(),
+            #[cfg(feature = "http")]
+            Self::Web(part) => part.credits(),
+            _ => Vec::new(),
+        }
+    }
 }
 
 /// The choices for opening a [`Planet`].
@@ -34,6 +52,8 @@ pub struct PlanetBuilder {
     pub(super) situation: Situation,
     pub(super) scenario: Option<Arc<ScenarioFile>>,
     pub(super) warnings: Warnings,
+    #[cfg(feature = "http")]
+    pub(super) cache: crate::store::http::CacheChoices,
 }
 
 impl PlanetBuilder {
@@ -49,7 +69,15 @@ impl PlanetBuilder {
     ///
     /// A `.scn` file adds the root above it, unless that is there already, and names the body unless
     /// [`body`](Self::body) does. [`Planet::scenario_view`] gives its camera and date.
+    ///
+    /// With the `http` feature, it may be the `http://` or `https://` address of a planet folder, whose
+    /// archives are then read by range requests.
     pub fn folder(mut self, path: impl AsRef<Path>) -> Self {
+        #[cfg(feature = "http")]
+        if let Some(part) = WebPart::at(path.as_ref()) {
+            self.parts.push(Part::Web(part));
+            return self;
+        }
         self.parts.push(Part::Folder(path.as_ref().to_owned()));
         self
     }

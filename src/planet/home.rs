@@ -25,6 +25,8 @@ pub(super) struct Home {
     pub effects: Effects,
     pub situation: Situation,
     pub system: System,
+    #[cfg(feature = "http")]
+    pub web: super::web::Web,
 }
 
 impl Home {
@@ -47,8 +49,17 @@ impl Home {
         });
         let situation = choices.situation.clone();
         let system = System::read(&installation, &settings, &situation, warnings);
-        let choices = choices.clone();
-        Ok(Self { choices, installation, settings, effects, situation, system }.with_builtin_moon())
+        let home = Self {
+            #[cfg(feature = "http")]
+            web: super::web::Web::open(choices)?,
+            choices: choices.clone(),
+            installation,
+            settings,
+            effects,
+            situation,
+            system,
+        };
+        Ok(home.with_builtin_moon())
     }
 
     /// For a body that is in no system.

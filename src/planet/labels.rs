@@ -8,8 +8,8 @@ use glam::DVec3;
 use super::Planet;
 use super::scenario::Vessel;
 use crate::labels::{Catalogue, Mover, Reader, Track};
-use crate::store::Legend;
 use crate::store::paths::find_ignoring_case;
+use crate::store::{Legend, errand};
 use crate::terrain::Drawing;
 use crate::view::View;
 use crate::world::{Body, ConfigFile, Shelf, Time};
@@ -17,7 +17,7 @@ use crate::world::{Body, ConfigFile, Shelf, Time};
 impl Planet {
     /// The first call blocks while it reads the files.
     pub(crate) fn catalogue(&self) -> &Arc<Catalogue> {
-        self.0.catalogue.get_or_init(|| Arc::new(self.read_catalogue()))
+        self.0.catalogue.get_or_init(|| Arc::new(errand::blocking(|| self.read_catalogue())))
     }
 
     fn read_catalogue(&self) -> Catalogue {
@@ -48,19 +48,25 @@ impl Planet {
     /// The built-in Earth's, the installation's, and then those in planet folders.
     fn legends(&self, marker_path: Option<&str>) -> Vec<ConfigFile> {
         const NAME: &str = "Label.cfg";
-        let (mut built_in, mut in_folders) = (None, Vec::new());
+        let (mut built_in, mut with_tiles) = (None, Vec::new());
+        let read = |path: PathBuf| self.warnings().unless_faulty(ConfigFile::read(&path));
         for legend in &self.0.stack.legends {
             match legend {
                 Legend::BuiltIn(text) => built_in = Some(ConfigFile::of_text(NAME, text)),
-                Legend::InFolder(folder) => in_folders.extend(find_ignoring_case(folder, NAME)),
+                Legend::InFolder(folder) => {
+                    with_tiles.extend(find_ignoring_case(folder, NAME).and_then(read))
+                }
+                #[cfg(feature = "http")]
+                Legend::OnServer(site) => {
+                    with_tiles.extend(super::web::legend_of(site, self.warnings()))
+                }
             }
         }
         let (shelf, folder) =
             marker_path.map_or((Shelf::Config, self.name()), |it| (Shelf::Root, it));
         let name = format!("{folder}/{NAME}");
-        let paths = self.installation().find_all(shelf, &name).chain(in_folders);
-        let files = paths.filter_map(|path| self.warnings().unless_faulty(ConfigFile::read(&path)));
-        built_in.into_iter().chain(files).collect()
+        let files = self.installation().find_all(shelf, &name).filter_map(read);
+        built_in.into_iter().chain(files).chain(with_tiles).collect()
     }
 
     fn marker_files(&self, marker_path: Option<&str>, owner: &str) -> Vec<PathBuf> {

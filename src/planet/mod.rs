@@ -11,6 +11,8 @@ mod places;
 mod queries;
 mod scenario;
 mod system;
+#[cfg(feature = "http")]
+mod web;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -158,6 +160,12 @@ impl Planet {
             Some(Relief::Interpolated(interpolation)) => interpolation,
             _ => Interpolation::Linear,
         }
+    }
+
+    /// Who is to be credited wherever the planet is shown, for the built-in Earth and for map services.
+    pub fn credits(&self) -> Vec<&str> {
+        let parts = self.0.kin.home.choices.parts.iter().rev();
+        parts.flat_map(|part| part.credits(self.0.kin.is_first())).collect()
     }
 
     pub(crate) fn installation(&self) -> &Installation {

@@ -170,6 +170,9 @@ impl Renderer {
     pub fn upload(&mut self, encoder: &mut CommandEncoder, arrivals: &mut [Arrival]) -> Result<()> {
         (self.terrain_draw_calls, self.object_draw_calls, self.triangles) = (0, 0, 0);
         self.timer.start_frame();
+        if arrivals.iter().any(|arrival| arrival.replaces) {
+            self.views.iter_mut().for_each(|state| state.shadows.forget());
+        }
         self.pools.upload(encoder, arrivals)
     }
 

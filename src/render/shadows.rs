@@ -121,7 +121,6 @@ impl ShadowMaps {
     }
 
     /// For when other heights may have taken the casters' slots.
-    #[cfg(feature = "cli")]
     pub fn forget(&mut self) {
         self.squares.clear();
     }

@@ -20,6 +20,17 @@ use crate::geo::TileId;
 /// Bytes that many threads can read at once, each at its own offset.
 pub(crate) trait ReadAt: Send + Sync + 'static {
     fn read_exact_at(&self, out: &mut [u8], offset: u64) -> io::Result<()>;
+
+    /// A tile's zlib stream. A reader that can fetch it again uses `_inflated_bytes` to check it.
+    fn read_stream(&self, offset: u64, length: usize, _inflated_bytes: usize) -> Result<Vec<u8>> {
+        read_bytes(self, offset, length)
+    }
+}
+
+fn read_bytes(reader: &(impl ReadAt + ?Sized), offset: u64, length: usize) -> Result<Vec<u8>> {
+    let mut bytes = vec![0; length];
+    reader.read_exact_at(&mut bytes, offset)?;
+    Ok(bytes)
 }
 
 impl ReadAt for File {
@@ -86,10 +97,9 @@ impl<R: ReadAt> Archive<R> {
         Ok(Self { name, layer, reader, header, pages })
     }
 
-    fn read_bytes(&self, offset: u64, length: usize) -> Result<Vec<u8>> {
-        let mut bytes = vec![0; length];
-        self.reader.read_exact_at(&mut bytes, offset)?;
-        Ok(bytes)
+    #[cfg(feature = "http")]
+    pub fn reader(&self) -> &R {
+        &self.reader
     }
 
     fn entry(&self, index: u32) -> Result<Entry> {
@@ -104,9 +114,11 @@ impl<R: ReadAt> Archive<R> {
         if slot.get().is_none() {
             let first = number * PAGE_ENTRIES;
             let length = PAGE_ENTRIES.min(count - first) as usize * ENTRY_BYTES;
-            // A page that is cut short may still hold this entry, which is then read alone.
-            if let Ok(bytes) = self.read_bytes(tree::entry_offset(first), length) {
-                slot.get_or_init(|| Page { number, bytes });
+            match read_bytes(&self.reader, tree::entry_offset(first), length) {
+                Ok(bytes) => _ = slot.get_or_init(|| Page { number, bytes }),
+                Err(fault) if fault.is_passing() => return Err(fault),
+                // A page that is cut short may still hold this entry, which is then read alone.
+                Err(_) => {}
             }
         }
         if let Some(page) = slot.get().filter(|page| page.number == number) {
@@ -171,8 +183,8 @@ impl<R: ReadAt> TileSource for Archive<R> {
             .ok_or_else(|| Error::bad_data("the archive has no such tile"))?;
         let inflated_bytes = check_tile_size(entry.inflated_bytes.into())?;
         let length = check_tile_size(self.payload_bytes(index, &entry)?)?;
-        let stream =
-            self.read_bytes(self.header.data_offset.saturating_add(entry.position), length)?;
+        let offset = self.header.data_offset.saturating_add(entry.position);
+        let stream = self.reader.read_stream(offset, length, inflated_bytes)?;
         Ok(TileData(Payload::Zlib { stream, inflated_bytes }))
     }
 

@@ -25,6 +25,9 @@ pub(crate) fn config(name: &str) -> Option<&'static str> {
     }
 }
 
+pub(crate) const CREDIT: &str =
+    "NASA Blue Marble and Earth Observatory, GEBCO, NOAA GLOBE, NCAR, Natural Earth";
+
 // A static, unlike a constant, is certain to be in the program only once.
 static ARCHIVES: [(Layer, &[u8]); 5] = [
     (Layer::Surf, asset!(include_bytes, "Archive/Surf.tree")),

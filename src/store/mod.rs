@@ -3,8 +3,13 @@
 pub(crate) mod archive;
 #[cfg(feature = "builtin-earth")]
 pub(crate) mod builtin;
+pub(crate) mod errand;
+#[cfg(feature = "http")]
+pub(crate) mod http;
 pub(crate) mod legacy;
 mod loose;
+#[cfg(feature = "http")]
+pub(crate) mod online;
 pub(crate) mod paths;
 pub(crate) mod relief;
 mod source;

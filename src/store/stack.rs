@@ -4,8 +4,10 @@ use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::archive::Archive;
+use super::errand;
 use super::loose::LooseFiles;
 use super::paths::find_ignoring_case;
 use super::source::{Presence, TileData, TileSource};
@@ -55,6 +57,8 @@ pub(crate) enum Legend {
     #[cfg_attr(not(feature = "builtin-earth"), allow(dead_code))]
     BuiltIn(&'static str),
     InFolder(PathBuf),
+    #[cfg(feature = "http")]
+    OnServer(Arc<super::http::Site>),
 }
 
 #[derive(Clone, Default)]
@@ -64,6 +68,8 @@ pub(crate) struct Stack {
     /// The winner first.
     sources: Vec<Arc<dyn TileSource>>,
     hidden: &'static [Layer],
+    /// One for each set of sources whose files may be replaced while they are read.
+    revisions: Vec<Arc<AtomicU64>>,
 }
 
 impl Stack {
@@ -86,6 +92,17 @@ impl Stack {
     pub fn lay_stack_over(&mut self, upper: Self) {
         self.sources.splice(..0, upper.sources);
         self.legends.extend(upper.legends);
+        self.revisions.extend(upper.revisions);
+    }
+
+    #[cfg(feature = "http")]
+    pub fn follow(&mut self, revision: Arc<AtomicU64>) {
+        self.revisions.push(revision);
+    }
+
+    /// Changes when a source finds that its files were replaced. What was read before is then stale.
+    pub fn revision(&self) -> u64 {
+        self.revisions.iter().map(|revision| revision.load(Ordering::Acquire)).sum()
     }
 
     /// Has look-ups find nothing in these layers.
@@ -135,12 +152,20 @@ impl Stack {
                 Ok(())
             });
             // A host's source may panic, and must not take a worker with it.
-            if let Err(cause) =
-                catch_unwind(ask).unwrap_or_else(|_| Err(Error::bad_data("the source panicked")))
-            {
-                found.faults.push(
-                    cause.about(format_args!("{}: {layer} {tile}", source.origin(layer, tile))),
-                );
+            let answer =
+                catch_unwind(ask).unwrap_or_else(|_| Err(Error::bad_data("the source panicked")));
+            // It will all be asked again, so no other source need stand in and nothing is at fault.
+            if errand::is_interrupted() {
+                break;
+            }
+            if let Err(cause) = answer {
+                // An outage reads the same for every tile, and so is reported once.
+                found.faults.push(match cause.is_outage() {
+                    true => cause,
+                    false => {
+                        cause.about(format_args!("{}: {layer} {tile}", source.origin(layer, tile)))
+                    }
+                });
             }
             if found.tile.is_some() && found.below {
                 break;

@@ -56,6 +56,10 @@ impl TileLoader {
         Self { stack, height_step_m, buffers: BufferPool::default(), inflater: Inflater::default() }
     }
 
+    pub fn revision(&self) -> u64 {
+        self.stack.revision()
+    }
+
     pub fn spare_bytes(&self) -> usize {
         self.buffers.spare_bytes()
     }

@@ -5,6 +5,8 @@ mod buffers;
 mod image;
 mod latency;
 mod load;
+mod queue;
+mod retry;
 mod workers;
 
 pub(crate) use budget::{Budget, Bulk, DeviceRoom, PerPool, Pool, TILE_BULK};
@@ -12,4 +14,8 @@ pub(crate) use image::{ImageForm, TileImage};
 pub(crate) use latency::Timing;
 pub use latency::{Latencies, Latency, Stage};
 pub(crate) use load::{Loaded, TileLoader};
-pub(crate) use workers::{Finished, Job, Waker, Workers};
+pub(crate) use queue::Job;
+pub(crate) use retry::Retry;
+pub(crate) use workers::{Finished, Workers};
+
+pub(crate) use crate::store::errand::Waker;

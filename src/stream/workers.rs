@@ -1,57 +1,41 @@
-//! Worker threads and the queue that feeds them.
+//! Worker threads, which take their jobs from one queue.
 //!
 //! The caller states everything that it wants, in order, each time its wishes change. That one call is
 //! both the re-prioritising and the cancelling: what is no longer on the list is never started.
 
-use std::hash::Hash;
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender};
 use parking_lot::{Condvar, Mutex};
-use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Waker;
 use super::budget::{Bulk, TILE_BULK};
+use super::queue::{Job, Next, Queue, Ticket};
 use crate::error::{Error, Result};
-
-/// Called on a worker thread when there is a result to collect.
-pub(crate) type Waker = Arc<dyn Fn() + Send + Sync>;
-
-pub(crate) trait Job: Send + 'static {
-    /// Jobs with equal keys are the same job.
-    type Key: Copy + Eq + Hash + Send;
-    /// What each worker keeps from one job to the next.
-    type Tools: Clone + Send;
-    type Output: Send;
-
-    fn key(&self) -> Self::Key;
-    fn run(self, tools: &mut Self::Tools) -> Self::Output;
-    /// The memory that a result holds while it waits to be collected; at most [`TILE_BULK`].
-    fn bulk(output: &Self::Output) -> Bulk;
-}
 
 pub(crate) struct Finished<J: Job> {
     pub key: J::Key,
     pub output: J::Output,
     pub requested: Instant,
     pub started: Instant,
+    /// From its start until the attempt in which it had all its downloads.
+    pub waited: Duration,
 }
 
-struct Queue<J: Job> {
-    /// With the time of first request; the most urgent last.
-    waiting: Vec<(J, Instant)>,
-    /// Jobs that have started and have not been collected.
-    taken: FxHashSet<J::Key>,
+struct State<J: Job> {
+    queue: Queue<J>,
     /// The memory that is left for results. A job takes a whole tile's until it knows better.
     room: Bulk,
     sleepers: usize,
     stopping: bool,
+    /// Called on a worker thread when there is a result to collect.
     waker: Option<Waker>,
 }
 
 struct Shared<J: Job> {
-    queue: Mutex<Queue<J>>,
+    state: Mutex<State<J>>,
     work_or_room: Condvar,
 }
 
@@ -65,15 +49,9 @@ pub(crate) struct Workers<J: Job> {
 impl<J: Job> Workers<J> {
     /// Starts `count` threads, which between them hold results of at most `room`.
     pub fn start(count: usize, room: Bulk, tools: &J::Tools) -> Result<Self> {
-        let queue = Queue {
-            waiting: Vec::new(),
-            taken: FxHashSet::default(),
-            room,
-            sleepers: 0,
-            stopping: false,
-            waker: None,
-        };
-        let shared = Arc::new(Shared { queue: Mutex::new(queue), work_or_room: Condvar::new() });
+        let queue = Queue::new(room / TILE_BULK);
+        let state = State { queue, room, sleepers: 0, stopping: false, waker: None };
+        let shared = Arc::new(Shared { state: Mutex::new(state), work_or_room: Condvar::new() });
         let (sender, finished) = crossbeam_channel::unbounded();
         let mut workers = Self { shared, finished, threads: Vec::new(), whole_room: room };
         for index in 0..count {
@@ -89,23 +67,20 @@ impl<J: Job> Workers<J> {
     }
 
     pub fn set_waker(&self, waker: Option<Waker>) {
-        self.shared.queue.lock().waker = waker;
+        self.shared.state.lock().waker = waker;
     }
 
     /// Replaces the waiting jobs with these, the most urgent first. Those under way carry on.
     pub fn want(&self, jobs: Vec<J>) {
-        let now = Instant::now();
-        let mut queue = self.shared.queue.lock();
-        let dropped = std::mem::take(&mut queue.waiting);
-        let asked: FxHashMap<_, _> =
-            dropped.iter().map(|(job, requested)| (job.key(), *requested)).collect();
-        let new = jobs.into_iter().rev().filter(|job| !queue.taken.contains(&job.key()));
-        queue.waiting = new
-            .map(|job| (asked.get(&job.key()).copied().unwrap_or(now), job))
-            .map(|(time, job)| (job, time))
-            .collect();
-        let woken = queue.waiting.len().min(queue.sleepers);
-        drop(queue);
+        self.want_with_retries(jobs, std::iter::empty());
+    }
+
+    /// Replaces the waiting jobs with `jobs`, the most urgent first, and with `retries`, each of which
+    /// waits for its time.
+    pub fn want_with_retries(&self, jobs: Vec<J>, retries: impl Iterator<Item = (J, Instant)>) {
+        let mut state = self.shared.state.lock();
+        let woken = state.queue.replace(jobs, retries).min(state.sleepers);
+        drop(state);
         for _ in 0..woken {
             self.shared.work_or_room.notify_one();
         }
@@ -114,11 +89,11 @@ impl<J: Job> Workers<J> {
     /// A finished job, if there is one. Its memory is the caller's to account for from here on.
     pub fn collect(&self) -> Option<Finished<J>> {
         let finished = self.finished.try_recv().ok()?;
-        let mut queue = self.shared.queue.lock();
-        queue.taken.remove(&finished.key);
-        queue.room += J::bulk(&finished.output);
-        if queue.sleepers > 0 && queue.room >= TILE_BULK && !queue.waiting.is_empty() {
-            drop(queue);
+        let mut state = self.shared.state.lock();
+        state.queue.close(finished.key);
+        state.room += J::bulk(&finished.output);
+        if state.sleepers > 0 && state.room >= TILE_BULK && state.queue.has_waiting() {
+            drop(state);
             self.shared.work_or_room.notify_one();
         }
         Some(finished)
@@ -134,13 +109,12 @@ impl<J: Job> Workers<J> {
     /// Jobs that are waiting, under way or not yet collected.
     #[cfg(any(test, feature = "cli"))]
     pub fn unfinished(&self) -> usize {
-        let queue = self.shared.queue.lock();
-        queue.waiting.len() + queue.taken.len()
+        self.shared.state.lock().queue.unfinished()
     }
 
     /// The memory taken by jobs that are under way or not yet collected.
     pub fn bulk_held(&self) -> Bulk {
-        self.whole_room - self.shared.queue.lock().room
+        self.whole_room - self.shared.state.lock().room
     }
 
     /// Jobs that wait to be collected.
@@ -148,14 +122,15 @@ impl<J: Job> Workers<J> {
         self.finished.len()
     }
 
-    /// Ends the threads, each after the job that it is on.
+    /// Ends the threads, each after the job that it is on, and cancels the rest.
     pub fn stop(&mut self) {
-        self.shared.queue.lock().stopping = true;
+        self.shared.state.lock().stopping = true;
         self.shared.work_or_room.notify_all();
         for thread in self.threads.drain(..) {
             // A worker that panicked has already said so.
             thread.join().ok();
         }
+        self.want_with_retries(Vec::new(), std::iter::empty());
     }
 }
 
@@ -166,13 +141,28 @@ impl<J: Job> Drop for Workers<J> {
 }
 
 impl<J: Job> Shared<J> {
-    fn work(&self, mut tools: J::Tools, finished: &Sender<Finished<J>>) {
-        let mut unused_room = 0;
-        while let Some((job, requested, waker)) = self.next_job(unused_room) {
-            let (key, started) = (job.key(), Instant::now());
-            let output = job.run(&mut tools);
+    fn work(self: Arc<Self>, mut tools: J::Tools, finished: &Sender<Finished<J>>) {
+        let weak = Arc::downgrade(&self);
+        let on_download: Waker = Arc::new(move || {
+            let Some(shared) = weak.upgrade() else { return };
+            // Under the lock, or a worker that has just found nothing to do could miss it.
+            let _state = shared.state.lock();
+            shared.work_or_room.notify_one();
+        });
+        let (mut unused_room, mut interrupted) = (0, None);
+        while let Some((mut ticket, may_download, waker)) =
+            self.next_job(unused_room, interrupted.take())
+        {
+            let (job, now) = (ticket.job.clone(), Instant::now());
+            let (key, started) = (job.key(), *ticket.started.get_or_insert(now));
+            let attempt = ticket.errand.attempt(may_download, &on_download, || job.run(&mut tools));
+            let Some(output) = attempt else {
+                (unused_room, interrupted) = (TILE_BULK, Some(ticket));
+                continue;
+            };
             unused_room = TILE_BULK - J::bulk(&output);
-            if finished.send(Finished { key, output, requested, started }).is_ok()
+            let (requested, waited) = (ticket.requested, now - started);
+            if finished.send(Finished { key, output, requested, started, waited }).is_ok()
                 && let Some(wake) = waker
             {
                 wake();
@@ -180,21 +170,37 @@ impl<J: Job> Shared<J> {
         }
     }
 
-    /// Sleeps until there is a job and room for its result. None means stop.
-    fn next_job(&self, unused_room: Bulk) -> Option<(J, Instant, Option<Waker>)> {
-        let mut queue = self.queue.lock();
-        queue.room += unused_room;
-        while !queue.stopping {
-            if queue.room >= TILE_BULK
-                && let Some((job, requested)) = queue.waiting.pop()
-            {
-                queue.room -= TILE_BULK;
-                queue.taken.insert(job.key());
-                return Some((job, requested, queue.waker.clone()));
+    /// Sleeps until there is a job and room for its result, and says whether the job may download.
+    /// None means stop.
+    fn next_job(
+        &self,
+        unused_room: Bulk,
+        interrupted: Option<Ticket<J>>,
+    ) -> Option<(Ticket<J>, bool, Option<Waker>)> {
+        let mut state = self.state.lock();
+        state.room += unused_room;
+        if let Some(ticket) = interrupted {
+            state.queue.put_back(ticket);
+        }
+        while !state.stopping {
+            let next = if state.room >= TILE_BULK { state.queue.next() } else { Next::Sleep(None) };
+            let until = match next {
+                Next::Sleep(until) => until,
+                Next::Run { ticket, may_download } => {
+                    state.room -= TILE_BULK;
+                    // One download, or the coming of one time, can free many jobs.
+                    if state.sleepers > 0 && state.room >= TILE_BULK && state.queue.has_waiting() {
+                        self.work_or_room.notify_one();
+                    }
+                    return Some((ticket, may_download, state.waker.clone()));
+                }
+            };
+            state.sleepers += 1;
+            match until {
+                Some(time) => _ = self.work_or_room.wait_until(&mut state, time),
+                None => self.work_or_room.wait(&mut state),
             }
-            queue.sleepers += 1;
-            self.work_or_room.wait(&mut queue);
-            queue.sleepers -= 1;
+            state.sleepers -= 1;
         }
         None
     }
@@ -203,7 +209,9 @@ impl<J: Job> Shared<J> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::store::errand::Parcel;
 
+    #[derive(Clone)]
     struct Echo(u32);
 
     impl Job for Echo {
@@ -236,5 +244,42 @@ mod tests {
             order.extend(workers.collect().map(|finished| finished.key));
         }
         assert_eq!(order, [1, 4, 2]);
+    }
+
+    /// Its result is whatever is delivered in its parcel.
+    #[derive(Clone)]
+    struct Fetch(u32, Arc<Parcel<u32>>);
+
+    impl Job for Fetch {
+        type Key = u32;
+        type Tools = ();
+        type Output = Option<u32>;
+
+        fn key(&self) -> u32 {
+            self.0
+        }
+
+        fn run(self, (): &mut ()) -> Option<u32> {
+            self.1.open().ok().copied()
+        }
+
+        fn bulk(_: &Option<u32>) -> Bulk {
+            TILE_BULK
+        }
+    }
+
+    #[test]
+    fn a_job_that_waits_for_a_download_holds_no_worker() {
+        let workers = Workers::<Fetch>::start(1, TILE_BULK, &()).unwrap();
+        let [slow, quick] = [Parcel::new(), Parcel::new()];
+        quick.deliver(Ok(20));
+        workers.want(vec![Fetch(1, slow.clone()), Fetch(2, quick)]);
+        let next = || {
+            assert!(workers.wait(Duration::from_secs(60)));
+            workers.collect().unwrap().output
+        };
+        assert_eq!(next(), Some(20));
+        slow.deliver(Ok(10));
+        assert_eq!(next(), Some(10));
     }
 }

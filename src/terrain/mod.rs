@@ -13,6 +13,7 @@ mod mesh;
 mod normal;
 mod patch;
 mod ray;
+mod renewal;
 mod residency;
 mod select;
 mod skirts;

@@ -11,7 +11,7 @@ use super::mesh::{PatchMesh, Shape};
 use super::wants::Resident;
 use crate::formats::HeightGrid;
 use crate::geo::{PatchId, TileId};
-use crate::stream::{Bulk, PerPool, Pool, TILE_BULK, TileImage};
+use crate::stream::{Bulk, PerPool, Pool, Retry, TILE_BULK, TileImage};
 
 /// Stands for no slot where the GPU needs a number.
 pub(crate) const NO_SLOT: u32 = u32::MAX;
@@ -54,7 +54,17 @@ pub(super) struct Entry {
     pub slot: Option<u32>,
     pub heights: Option<Arc<HeightGrid>>,
     pub mesh: Option<Arc<PatchMesh>>,
+    /// What it was read or made from has changed. It is drawn until it has been loaded again.
+    pub is_outdated: bool,
+    /// Set if a passing fault had a part in all of the above, which then only stands in.
+    pub retry: Option<Retry>,
     last_wanted: u64,
+}
+
+impl Entry {
+    pub fn must_load(&self) -> bool {
+        self.is_outdated || self.exists && self.slot.is_none()
+    }
 }
 
 struct Tenant {
@@ -124,7 +134,23 @@ impl Residency {
         if let Some(slot) = entry.slot {
             self.slots[key.pool()][slot as usize].last_wanted = self.round;
         }
-        entry.exists && entry.slot.is_none()
+        entry.must_load()
+    }
+
+    /// Has everything for which `is_affected` holds loaded again when it is next wanted.
+    pub fn outdate(&mut self, is_affected: impl Fn(Key) -> bool) {
+        for (&key, entry) in &mut self.entries {
+            entry.is_outdated |= is_affected(key);
+        }
+    }
+
+    pub fn outdate_one(&mut self, key: Key) {
+        self.entries.entry(key).and_modify(|entry| entry.is_outdated = true);
+    }
+
+    /// Has a tile asked for again, later than after its `last` failure.
+    pub fn postpone(&mut self, key: Key, last: Option<Retry>) {
+        self.entries.entry(key).and_modify(|entry| entry.retry = Some(Retry::after(last)));
     }
 
     pub fn mark_used(&mut self, pool: Pool, tile: Option<Resident>) {
@@ -134,6 +160,7 @@ impl Residency {
     }
 
     /// Records what a worker found. If it `is_wanted`, the content gets a slot, which is returned.
+    /// Content that replaces some other takes over its slot.
     pub fn learn(
         &mut self,
         key: Key,
@@ -141,7 +168,8 @@ impl Residency {
         below: bool,
         is_wanted: bool,
     ) -> Option<u32> {
-        let slot = content.filter(|_| is_wanted).and_then(|_| self.take_slot(key));
+        let own = self.get(key).and_then(|entry| entry.slot);
+        let slot = content.and_then(|_| own.or_else(|| is_wanted.then(|| self.take_slot(key))?));
         let mut entry = Entry {
             exists: content.is_some(),
             below,
@@ -169,7 +197,9 @@ impl Residency {
         }
         let unwanted = (0..).zip(slots).filter(|(_, tenant)| tenant.last_wanted < self.round);
         let (slot, oldest) = unwanted.min_by_key(|(_, tenant)| tenant.last_wanted)?;
-        if let Some(evicted) = self.entries.get_mut(&std::mem::replace(oldest, tenant).key) {
+        let evicted = self.entries.get_mut(&std::mem::replace(oldest, tenant).key);
+        // A tile that ceased to exist left its slot behind, and may have come back to another.
+        if let Some(evicted) = evicted.filter(|evicted| evicted.slot == Some(slot)) {
             (evicted.slot, evicted.heights, evicted.mesh) = (None, None, None);
         }
         self.evictions += 1;

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::mesh::{PatchMesh, Shape, sag_m};
-use super::residency::Key;
+use super::residency::{Entry, Key};
 use super::task::Task;
 use super::wants::{Lineage, Resident, Supply, Wants};
 use crate::geo::{HeightRange, PatchId, Sight, TileId};
@@ -238,7 +238,7 @@ impl Walk<'_, '_> {
             .take(2)
             .last()
             .map_or(node.elev.supply, |index| self.nodes[index].elev.supply);
-        let is_missing = self.wants.residency.get(key).is_none_or(|entry| entry.slot.is_none());
+        let is_missing = self.wants.residency.get(key).is_none_or(Entry::must_load);
         let task =
             (is_missing && ![source, node.elev.supply].contains(&Supply::Pending)).then(|| {
                 Task::Mesh {

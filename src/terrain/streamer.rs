@@ -2,12 +2,13 @@
 
 use std::time::{Duration, Instant};
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::casters::select_casters;
 use super::clouds::select_clouds;
 use super::drawing::{Drawing, Surface};
 use super::fades::Fades;
+use super::renewal::Renewal;
 use super::residency::{Content, Key, NO_SLOT, Residency};
 use super::select::{Selection, lowest_ground_m, select};
 use super::task::Task;
@@ -27,6 +28,8 @@ pub(crate) struct Arrival {
     pub pool: Pool,
     pub slot: u32,
     pub content: Content,
+    /// It takes the place of an earlier answer for its address, perhaps in the same slot.
+    pub replaces: bool,
     pub timing: Timing,
     source: &'static str,
     requested: Instant,
@@ -65,6 +68,7 @@ pub(crate) struct Streamer {
     /// Shares its buffers with the workers.
     loader: TileLoader,
     residency: Residency,
+    renewal: Renewal,
     /// What the last selection wanted and lacked.
     missing: FxHashSet<Key>,
     plans: Vec<Plan>,
@@ -91,6 +95,7 @@ impl Streamer {
             warnings,
             budget,
             form,
+            renewal: Renewal::new(loader.revision()),
             loader: loader.clone(),
             workers: Workers::start(
                 workers,
@@ -120,39 +125,47 @@ impl Streamer {
     pub fn receive(&mut self, mut room: Bulk) -> Vec<Arrival> {
         let mut arrivals = Vec::new();
         while room >= TILE_BULK {
-            let Some(Finished { key, output, requested, started }) = self.workers.collect() else {
-                break;
-            };
-            let Loaded { found, source, mut timing } = output;
+            let Some(finished) = self.workers.collect() else { break };
             self.is_stale = true;
-            if self.residency.get(key).is_none() {
-                self.counts.tiles_failed += found.faults.len() as u64;
-            }
-            for fault in found.faults {
-                self.warnings.report(fault);
-            }
-            let slot = self.residency.learn(
-                key,
-                found.tile.as_ref(),
-                found.below,
-                self.missing.remove(&key),
-            );
-            let Some(content) = found.tile else { continue };
-            self.counts.tiles_loaded += u64::from(key.pool() != Pool::Mesh);
-            if let Some(slot) = slot {
-                room -= content.bulk();
-                timing.add(Stage::Queue, started.saturating_duration_since(requested));
-                arrivals.push(Arrival {
-                    pool: key.pool(),
-                    slot,
-                    content,
-                    timing,
-                    source,
-                    requested,
-                });
+            if let Some(arrival) = self.take_in(finished) {
+                room -= arrival.content.bulk();
+                arrivals.push(arrival);
             }
         }
+        self.is_stale |= self.renewal.follow(self.loader.revision(), &mut self.residency);
         arrivals
+    }
+
+    fn take_in(&mut self, finished: Finished<Task>) -> Option<Arrival> {
+        let Finished { key, output, requested, started, waited } = finished;
+        let Loaded { found, source, mut timing } = output;
+        let earlier = self.residency.get(key);
+        let retry = earlier.and_then(|entry| entry.retry);
+        let is_retry = retry.is_some() && earlier.is_some_and(|entry| !entry.must_load());
+        let replaces = earlier.is_some_and(|entry| entry.is_outdated || entry.retry.is_some());
+        if earlier.is_none() {
+            self.counts.tiles_failed += found.faults.len() as u64;
+        }
+        let is_stand_in = found.faults.iter().any(Error::is_passing);
+        for fault in found.faults {
+            self.warnings.report(fault);
+        }
+        if is_retry && is_stand_in {
+            self.residency.postpone(key, retry);
+            return None;
+        }
+        let is_wanted = self.missing.remove(&key) || is_retry;
+        let slot = self.residency.learn(key, found.tile.as_ref(), found.below, is_wanted);
+        if is_stand_in {
+            self.residency.postpone(key, retry);
+        }
+        self.renewal.note_arrival(key, requested, replaces, &mut self.residency);
+        let content = found.tile?;
+        self.counts.tiles_loaded += u64::from(key.pool() != Pool::Mesh);
+        timing.add(Stage::Queue, started.saturating_duration_since(requested));
+        timing.add(Stage::Read, waited);
+        let (pool, slot) = (key.pool(), slot?);
+        Some(Arrival { pool, slot, content, replaces, timing, source, requested })
     }
 
     /// Closes the books on arrivals that are now in their slots.
@@ -241,10 +254,16 @@ impl Streamer {
     fn request(&mut self, wanted: Vec<Want>) {
         self.residency.next_round();
         self.missing.clear();
-        let missing = wanted
-            .into_iter()
-            .filter(|want| self.residency.want(want.key) && self.missing.insert(want.key));
-        self.workers.want(missing.filter_map(|want| want.task).collect());
+        let (mut now, mut later) = (Vec::new(), FxHashMap::default());
+        for Want { key, task, .. } in wanted {
+            if self.residency.want(key) {
+                now.extend(task.filter(|_| !self.missing.contains(&key)));
+                self.missing.insert(key);
+            } else if let Some(retry) = self.residency.get(key).and_then(|entry| entry.retry) {
+                later.extend(task.map(|task| (key, (task, retry.at))));
+            }
+        }
+        self.workers.want_with_retries(now, later.into_values());
     }
 
     /// A tile counts as used once a patch that is drawn reads it or was cut from it. An ancestor that

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
-use crate::error::{Result, Warnings};
+use crate::error::{Error, Result, Warnings};
 use crate::formats::{HeightGrid, Interpolation, Layer};
 use crate::geo::{LatLng, TileId};
-use crate::store::Stack;
+use crate::store::{Stack, errand};
 use crate::stream::TileLoader;
 
 /// About 17 MB of heights.
@@ -18,6 +18,8 @@ const KEPT_GRIDS: usize = 64;
 struct Recent {
     grids: FxHashMap<TileId, (Arc<HeightGrid>, u64)>,
     uses: u64,
+    /// That of the stack when the grids were read.
+    revision: u64,
 }
 
 /// Answers height queries, from any thread, and keeps the tiles that it used last.
@@ -43,6 +45,10 @@ impl Survey {
     /// The Elev tile at this address, or else at its nearest ancestor, with its Elev_mod applied.
     /// One that cannot be read is reported and passed over.
     pub fn deepest(&self, address: TileId) -> Option<(TileId, Arc<HeightGrid>)> {
+        errand::blocking(|| self.search(address))
+    }
+
+    fn search(&self, address: TileId) -> Option<(TileId, Arc<HeightGrid>)> {
         let mut candidates = Vec::new();
         for tile in (TileId::ROOT_LEVEL..=address.level()).map(|level| address.ancestor(level)) {
             let found = self.stack.look_up(Layer::Elev, tile, |_| Ok(()));
@@ -57,21 +63,28 @@ impl Survey {
     }
 
     fn grid(&self, tile: TileId) -> Option<Arc<HeightGrid>> {
-        if let Some(grid) = self.recent.lock().get(tile) {
+        let revision = self.stack.revision();
+        if let Some(grid) = self.recent.lock().get(tile, revision) {
             return Some(grid);
         }
         let found = TileLoader::new(self.stack.clone(), self.height_step_m).heights(tile).found;
+        let is_final = !found.faults.iter().any(Error::is_passing);
         for fault in found.faults {
             self.warnings.report(fault);
         }
         let grid = Arc::new(found.tile?);
-        self.recent.lock().insert(tile, grid.clone());
+        if is_final && revision == self.stack.revision() {
+            self.recent.lock().insert(tile, grid.clone());
+        }
         Some(grid)
     }
 }
 
 impl Recent {
-    fn get(&mut self, tile: TileId) -> Option<Arc<HeightGrid>> {
+    fn get(&mut self, tile: TileId, revision: u64) -> Option<Arc<HeightGrid>> {
+        if std::mem::replace(&mut self.revision, revision) != revision {
+            self.grids.clear();
+        }
         self.uses += 1;
         let (grid, last_use) = self.grids.get_mut(&tile)?;
         *last_use = self.uses;

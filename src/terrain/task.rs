@@ -44,6 +44,10 @@ impl Job for Task {
         }
     }
 
+    fn may_download(&self) -> bool {
+        matches!(self, Self::Tile(..))
+    }
+
     fn bulk(output: &Loaded<Content>) -> Bulk {
         output.found.tile.as_ref().map_or(0, Content::bulk)
     }

@@ -16,7 +16,7 @@ pub(crate) struct TreeNode {
     pub source: Option<Resident>,
 }
 
-/// Splits the coarsest-looking tile first, while there are finer ones and `share` of the pool lasts.
+/// Splits the coarsest-looking tile first, while there may be finer ones and `share` of the pool lasts.
 ///
 /// `coarseness` is above 1 for a tile that should be split, and None for one that is not needed at all.
 /// The tree is empty once the layer is known to have no tiles.
@@ -35,7 +35,7 @@ pub(super) fn grow(
             let coarseness = coarseness(tile).or(tile.parent().is_none().then_some(0.0));
             let lineage = wants.descend(pool, &parent, coarseness.map(|_| tile), urgency);
             if let Some(coarseness) =
-                coarseness.filter(|&ratio| ratio > 1.0 && lineage.below == Some(true))
+                coarseness.filter(|&ratio| ratio > 1.0 && lineage.may_go_deeper())
             {
                 // The bits of positive floats are in their order.
                 to_split.push((coarseness.to_bits(), nodes.len()));

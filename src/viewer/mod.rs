@@ -64,8 +64,6 @@ pub(crate) trait Shell {
     }
     /// Takes note of the switches for the next command line.
     fn keep_label_switches(&mut self, _: &[(String, bool)]) {}
-    /// Who is to be credited for the planet's data, where that is known.
-    fn credits(&self) -> Option<&'static str>;
     /// Prints the command that shows this view, and returns it.
     fn command_line(&self, pose: Pose, view: &View, quality: Option<Quality>) -> String;
     /// Saves a picture under a new name, and returns the name.

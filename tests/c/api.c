@@ -46,6 +46,27 @@ static void planets_that_do_not_open(void) {
     INVALID(terrella_planet_create(&options, &planet), "sizeof(terrella_planet_options)");
 }
 
+/* Opening services sends no request, and nothing here asks for a tile. */
+static void services_and_credits(void) {
+    terrella_planet_options options = {.struct_size = sizeof options};
+    terrella_network_options network = {.struct_size = sizeof network,
+                                        .heights = "http://127.0.0.1/{z}/{x}/{y}.png",
+                                        .credits = "First\nSecond",
+                                        .cache_limit_bytes = 1};
+    terrella_planet *planet;
+    char text[200];
+    size_t size;
+    OK(terrella_planet_create_online(&options, &network, &planet));
+    OK(terrella_planet_credits(planet, NULL, 0, &size));
+    INVALID(terrella_planet_credits(planet, text, size - 1, &size), "bytes");
+    OK(terrella_planet_credits(planet, text, sizeof text, &size));
+    EXPECT(size == strlen(text) + 1 && strstr(text, "First\nSecond\nNASA") == text);
+    OK(terrella_planet_destroy(planet));
+    INVALID(terrella_planet_create_online(&options, NULL, &planet), "`network` is null");
+    network.heights = "http://127.0.0.1/{z}.png";
+    INVALID(terrella_planet_create_online(&options, &network, &planet), "template for heights");
+}
+
 static void questions_with_no_gpu(const terrella_planet *planet) {
     double value, normal[3], turn[4], matrix[16];
     OK(terrella_planet_radius(planet, &value));
@@ -243,6 +264,7 @@ static void objects(terrella_globe *globe, terrella_view view) {
 int main(int argc, char **argv) {
     EXPECT(argc == 2 && !*terrella_last_error());
     planets_that_do_not_open();
+    services_and_credits();
 
     atomic_int damage = 0, wakes = 0;
     terrella_planet *planet;

@@ -10,6 +10,8 @@ mod ground;
 mod heights;
 mod labels;
 mod look;
+#[cfg(all(feature = "http", feature = "builtin-earth"))]
+mod net;
 mod scenery;
 mod scenes;
 mod support;

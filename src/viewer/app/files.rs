@@ -54,7 +54,7 @@ impl App {
             (self.view.time, self.view.sun) = (file.start, None);
             self.look_through(file.scenario.camera.clone())?;
         }
-        self.panel.tell(format!("Opened {}", path.display()));
+        self.panel.tell(format!("Opened {}", planet.name()));
         Ok(())
     }
 

@@ -112,7 +112,6 @@ impl App {
             camera: self.navigator.camera(),
             is_still: !self.navigator.is_moving() && !self.navigator.is_dragging(),
             pointed: hover.and_then(|at| self.scene.ground(window).pick(controls::point(at))),
-            credits: self.shell.credits(),
             is_finished: self.scene.is_finished(),
         };
         self.inspector.show(context, &subject, &mut actions);

@@ -39,10 +39,6 @@ impl Shell for Folders {
         START
     }
 
-    fn credits(&self) -> Option<&'static str> {
-        None
-    }
-
     fn command_line(&self, _: Pose, _: &View, _: Option<Quality>) -> String {
         unreachable!()
     }

@@ -26,7 +26,6 @@ pub(super) struct Subject<'a> {
     pub is_still: bool,
     /// The ground under the pointer.
     pub pointed: Option<Hit>,
-    pub credits: Option<&'static str>,
     /// The picture is sharp and lacks nothing.
     pub is_finished: bool,
 }
@@ -289,13 +288,14 @@ fn footnotes(context: &egui::Context, subject: &Subject) {
     let pointed = subject
         .pointed
         .map(|hit| format!("{}   {}", place_text(hit.point), length_text(hit.height_m)));
+    let credits = subject.globe.planet().credits().join("\n");
     let notes = [
         (Align2::LEFT_BOTTOM, pointed, 12.0),
-        (Align2::RIGHT_BOTTOM, subject.credits.map(String::from), 11.0),
+        (Align2::RIGHT_BOTTOM, Some(credits).filter(|text| !text.is_empty()), 11.0),
     ];
     for (corner, text, size) in notes {
         let Some(text) = text else { continue };
-        let text = painter.layout_no_wrap(text, FontId::proportional(size), TEXT);
+        let text = painter.layout(text, FontId::proportional(size), TEXT, window.width() / 2.0);
         let rect = corner.align_size_within_rect(text.size(), window);
         painter.rect_filled(rect.expand2(vec2(6.0, 2.0)), 4, Color32::from_black_alpha(140));
         painter.galley(rect.min, text, TEXT);
