@@ -48,6 +48,8 @@ pub(super) struct Eye<'a> {
     pub view: &'a View,
     pub size_pt: Vec2,
     pub fixed_from_ecliptic: DMat3,
+    /// The id of a label that is never too far.
+    pub sought: Option<u64>,
     position: DVec3,
     clip_from_relative: DMat4,
     pt_per_rad: f64,
@@ -78,6 +80,7 @@ impl<'a> Eye<'a> {
             view,
             size_pt: (DVec2::from(view.size_px.map(f64::from)) / view.scale_factor).as_vec2(),
             fixed_from_ecliptic: body.fixed_from_ecliptic(view.time),
+            sought: None,
             position: camera.position,
             clip_from_relative: camera.clip_from_relative(view.size_px),
             pt_per_rad: camera.pixels_per_rad(view.size_px) / view.scale_factor,
@@ -170,6 +173,7 @@ impl<'a> Eye<'a> {
         let from_middle_pt = (sighting.at_pt - self.size_pt / 2.0).abs();
         from_middle_pt.cmplt(self.size_pt / 2.0 + leeway.outside_pt).all()
             && match &entry.anchor {
+                _ if self.sought == Some(entry.id) => true,
                 Anchor::Ground(spot) => self.is_near(spot, entry.detail_m, sighting.offset, leeway),
                 _ if entry.rank.0 == Rank::Vessel => {
                     f64::from(sighting.radius_pt) < LARGEST_VESSEL_PT * leeway.reach

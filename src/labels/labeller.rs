@@ -22,8 +22,8 @@ pub(crate) struct Labeller {
     pub layouts: Vec<Layout>,
     /// The size at which labels are drawn, if it is not the view's.
     pub sheet_px: Option<[u32; 2]>,
-    /// The id of a label that the user has searched for, which takes its room before all others.
-    sought: Option<u64>,
+    /// A label that the user has searched for. It shows from any distance, and takes its room first.
+    sought: Option<Arc<Entry>>,
     supply: Supply,
     /// For each of the catalogue's kinds. Empty when it must be worked out again.
     states: Vec<bool>,
@@ -64,7 +64,7 @@ impl Labeller {
     /// Switches its type on, and gives it the first claim to room.
     #[cfg(feature = "cli")]
     pub fn favour(&mut self, found: &super::Found) {
-        self.sought = Some(found.entry.id);
+        self.sought = Some(found.entry.clone());
         self.switch(&found.switch, true);
     }
 
@@ -90,7 +90,8 @@ impl Labeller {
             let mut layout =
                 Layout { view, grids: Vec::new(), revision: self.revision, shown: Vec::new() };
             if let Some(catalogue) = catalogue.as_ref().filter(|_| has_labels(plan)) {
-                let eye = Eye::new(&view, body, &plan.drawing, catalogue);
+                let mut eye = Eye::new(&view, body, &plan.drawing, catalogue);
+                eye.sought = self.sought.as_ref().map(|entry| entry.id);
                 self.fill(&mut layout, &eye, body, catalogue, (&before, step), &mut wanted);
             }
             self.layouts.push(layout);
@@ -130,6 +131,8 @@ impl Labeller {
             candidates.extend(places.filter(|place| self.states[place.kind] && eye.may_see(place)));
         }
         candidates.extend(&numbers);
+        candidates
+            .extend(self.sought.iter().filter(|entry| self.states.get(entry.kind) == Some(&true)));
         // What is off the ground moves with the bodies, or may be behind one.
         let is_on_ground = |entry: &&Arc<Entry>| matches!(entry.anchor, Anchor::Ground(_));
         if !self.supply.has_tracks && !candidates.iter().all(is_on_ground) {
@@ -137,7 +140,8 @@ impl Labeller {
             candidates.retain(is_on_ground);
         }
         candidates
-            .sort_unstable_by_key(|entry| (Some(entry.id) != self.sought, entry.rank, entry.id));
+            .sort_unstable_by_key(|entry| (Some(entry.id) != eye.sought, entry.rank, entry.id));
+        candidates.dedup_by_key(|entry| entry.id);
         layout.shown = arrange(eye, &catalogue.kinds, candidates, before, step);
     }
 

@@ -9,7 +9,7 @@ use crate::support::pictures::offscreen;
 
 const FILES: [(&str, &str); 6] = [
     ("Config/Sol.cfg", "Name = Sol\nPlanet1 = Orb"),
-    ("Config/Orb.cfg", "Size = 6371010\nBEGIN_NAVBEACON\nVOR ABC 0 -2 110.5\nEND_NAVBEACON"),
+    ("Config/Orb.cfg", "Size = 6371010\nBEGIN_NAVBEACON\nVOR ABC 0 -2 110.5 900\nEND_NAVBEACON"),
     ("Config/Orb/LABEL.CFG", "M x D 255 0 0 Mons\nV o S 0 0 255 Vallis"),
     ("Textures/Orb/Label/01/000000/000000.lab", "M 2 -3 0 Peak\nV 2 3 0 Dale\nX 0 3 0 Unlisted\n"),
     (
