@@ -198,14 +198,17 @@ impl Args {
     fn with_scenario(&self, path: &Path) -> Option<SourceArgs> {
         let real_root = |path: &Path| root_of(path)?.canonicalize().ok();
         let own_root = real_root(path).filter(|_| ScenarioFile::is_named(path))?;
-        let place = self.paths().position(|known| real_root(known).as_ref() == Some(&own_root))?;
-        let mut roots = self.paths().filter_map(|known| root_of(known));
-        let (mut source, mut overlay) = (roots.next(), Vec::from_iter(roots));
+        let is_own = |known: &PathBuf| real_root(known).as_ref() == Some(&own_root);
+        self.paths().find(|known| is_own(known))?;
+        let without_scenario = |known: &PathBuf| {
+            if ScenarioFile::is_named(known) { root_of(known) } else { Some(known.clone()) }
+        };
+        let mut source = self.source.source.as_ref().and_then(without_scenario);
+        let mut overlay = Vec::from_iter(self.source.overlay.iter().filter_map(without_scenario));
         overlay.dedup();
-        if place == 0 {
-            source = Some(path.to_owned())
-        } else {
-            overlay.push(path.to_owned())
+        match source.as_mut().filter(|base| is_own(base)) {
+            Some(base) => *base = path.to_owned(),
+            None => overlay.push(path.to_owned()),
         }
         Some(SourceArgs { source, overlay, body: None, ..self.source.clone() })
     }

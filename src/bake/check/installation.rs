@@ -1,14 +1,16 @@
 //! Checks of an installation's text files, whether or not the present body and date would use them.
 
+use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
 use super::Finding;
 use crate::bake::Progress;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::formats::base::BaseFile;
-use crate::formats::mkr;
+use crate::formats::{Layer, mkr};
+use crate::geo::TileId;
 use crate::planet::Planet;
 use crate::store::paths::{files_below, read_text};
 use crate::world::{ConfigFile, ScenarioFile, Shelf, VesselClass};
@@ -34,10 +36,11 @@ pub(crate) fn check_installation(planet: &Planet) -> Vec<Finding> {
         };
         files.extend(paths.into_iter().map(|path| (path, check)));
     }
-    // These report what only the opening of a body, or the placing of its vessels, can find.
+    // These report what shows only when the camera, the vessels, the bases and their tiles are placed.
     planet.scenario_view([0, 0]);
     planet.vessels();
     planet.bases();
+    planet.stack().presence(Layer::Surf, TileId::ROOTS[0]);
 
     let progress = Progress::new("checking", files.len());
     let unreadable = files.into_par_iter().filter_map(|(path, check)| {
@@ -54,21 +57,22 @@ pub(crate) fn check_installation(planet: &Planet) -> Vec<Finding> {
 /// A base or a vessel class. The bodies' configs were read when the system was.
 fn config(planet: &Planet, path: &Path) -> Result<()> {
     let (file, warnings) = (ConfigFile::read(path)?, planet.warnings());
-    let need_mesh = |name: &str, place: String| {
+    let need_mesh = |name: &str, place: &str| {
         warnings
             .unless_faulty(planet.library().find_mesh(name).map_err(|cause| cause.about(place)));
     };
     if BaseFile::is_marked(&file.text) {
         let base = BaseFile::parse(&file.text);
         for object in &base.objects {
-            object
-                .mesh_file
-                .iter()
-                .for_each(|name| need_mesh(name, format!("{}: line {}", file.name, object.line)));
+            let place = format!("{}: line {}", file.name, object.line);
+            object.mesh_file.iter().for_each(|name| need_mesh(name, &place));
+            for tiling in object.textures.iter().flatten() {
+                need_texture(planet, &format!("{}.dds", tiling.name), &place);
+            }
         }
         warnings.report_all(base.faults.0, &file.name);
     } else if let Some(name) = file.config.text("MeshName") {
-        need_mesh(name, file.name.clone());
+        need_mesh(name, &file.name);
         VesselClass::default().apply(&file, warnings);
     }
     Ok(())
@@ -83,13 +87,16 @@ fn markers(planet: &Planet, path: &Path) -> Result<()> {
 fn mesh(planet: &Planet, path: &Path) -> Result<()> {
     let mesh = planet.library().read_mesh(path)?;
     for name in mesh.groups.iter().filter_map(|group| mesh.texture_of(group)) {
-        if planet.installation().find(Shelf::Textures, name).is_none() {
-            let cause =
-                Error::new(crate::ErrorKind::NotFound, format_args!("there is no texture {name}"));
-            planet.warnings().report(cause.in_file(path));
-        }
+        need_texture(planet, name, &path.display());
     }
     Ok(())
+}
+
+fn need_texture(planet: &Planet, name: &str, place: &dyn Display) {
+    if planet.installation().find(Shelf::Textures, name).is_none() {
+        let cause = format_args!("{place}: there is no texture {name}");
+        planet.warnings().report(Error::new(ErrorKind::NotFound, cause));
+    }
 }
 
 fn scenario(planet: &Planet, path: &Path) -> Result<()> {

@@ -12,6 +12,8 @@ use crate::world::{Base, Time, facing};
 
 /// An outside camera that would be under the ground is lifted this far above it.
 const CLEARANCE_M: f64 = 1.5;
+/// About 700 times Earth's distance from the Sun, and well within what a view allows.
+pub(super) const FARTHEST_M: f64 = 1e14;
 
 /// Something that a camera can look at.
 struct Subject {
@@ -27,7 +29,8 @@ impl Planet {
         self.0.kin.home.body_for(setting).map_or(Ok(self.clone()), |name| self.neighbour(name))
     }
 
-    /// A target that is nowhere to be found is a warning, and the body stands in for it.
+    /// A target that is nowhere to be found is a warning, and the vessel in control stands in for it,
+    /// or else the body.
     pub(crate) fn scenario_camera(&self, setting: &CameraSetting, time: Time) -> Camera {
         let name = self.scenario().and_then(|file| file.subject(setting));
         let pilot = name.filter(|_| !setting.is_outside).and_then(|name| self.vessel_named(name));
@@ -40,7 +43,7 @@ impl Planet {
         let orientation =
             DQuat::from_mat3(&DMat3::from_cols(axes.x_axis, axes.z_axis, -axes.y_axis));
         let lens = Lens::Centred { vertical_fov_deg: setting.fov_deg };
-        Camera { lens, ..Camera::new(position, orientation) }
+        Camera { lens, ..Camera::new(position.clamp_length(CLEARANCE_M, FARTHEST_M), orientation) }
     }
 
     /// The eye, and its axes: right, forward and up.
@@ -48,7 +51,9 @@ impl Planet {
         /// In radii, for a body that stands in for a lost target.
         const WHOLE_BODY: f64 = 4.0;
         let body = self.body();
-        let subject_at = |time| self.subject(name?, time);
+        let focus = || self.vessel_named(&self.scenario()?.focus()?.name);
+        let subject_at =
+            |time| self.subject(name?, time).or_else(|| self.subject(&focus()?.name, time));
         let (target, distance_m) = match subject_at(time) {
             Some(Subject { pose, size_m }) => (pose, setting.distance * size_m),
             None => (DAffine3::IDENTITY, WHOLE_BODY * body.radius_m),

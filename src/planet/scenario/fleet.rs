@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::{DAffine3, DMat3, DVec3};
 use rustc_hash::FxHashMap;
 
+use super::camera::FARTHEST_M;
 use super::vessel::{Anchor, Craft, Vessel};
 use crate::error::{ErrorKind, Result};
 use crate::formats::Interpolation;
@@ -100,7 +101,8 @@ impl Fleet<'_> {
                         self.file.fault(ship, format_args!("is a marker: {cause}"))
                     })),
                 });
-            Arc::new(Craft { models: models.collect(), class })
+            let models = models.collect();
+            Arc::new(Craft::new(class, models))
         };
         self.crafts.entry(ship.class.to_lowercase()).or_insert_with(read).clone()
     }
@@ -141,9 +143,7 @@ impl Fleet<'_> {
 
     fn landed(&self, ship: &Ship, craft: &Craft) -> Result<Anchor> {
         let place = self.spot(ship)?;
-        let vertices = craft.models.iter().flat_map(|model| &model.0.vertices);
-        let lowest_m = vertices.map(|vertex| f64::from(vertex.shape.position[2])).reduce(f64::min);
-        let (stance, standing_m) = craft.class.stance(lowest_m);
+        let (stance, standing_m) = craft.stance;
         let turned = place.east_north_up() * DMat3::from_rotation_z(-ship.heading_deg.to_radians());
         Ok(Anchor::Landed {
             place,
@@ -194,6 +194,9 @@ impl Fleet<'_> {
                 (conic.ok_or_else(fault)?.position_m(start), conic)
             }
         };
+        let position = Some(position)
+            .filter(|position| position.length() < FARTHEST_M)
+            .ok_or_else(|| self.file.fault(ship, "is left out: it is beyond the system"))?;
         let ecliptic_axes = ship.attitude.unwrap_or(DMat3::IDENTITY);
         if let Some(conic) = conic.filter(|conic| conic.periapsis_m() > body.radius_m) {
             return Ok(Anchor::Orbit { conic, ecliptic_axes });

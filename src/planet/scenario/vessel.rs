@@ -14,6 +14,16 @@ use crate::world::{Body, Time, VesselClass};
 pub(super) struct Craft {
     pub class: VesselClass,
     pub models: Vec<Model>,
+    /// As [`VesselClass::stance`] gives it.
+    pub stance: (DMat3, f64),
+}
+
+impl Craft {
+    pub fn new(class: VesselClass, models: Vec<Model>) -> Self {
+        let vertices = models.iter().flat_map(|model| &model.0.vertices);
+        let lowest_m = vertices.map(|vertex| f64::from(vertex.shape.position[2])).reduce(f64::min);
+        Self { stance: class.stance(lowest_m), class, models }
+    }
 }
 
 /// How the first vessel of a docked group moves. No forces are simulated.

@@ -51,7 +51,7 @@ impl App {
         let planet = self.shell.open(path)?;
         self.replace_planet(&planet)?;
         if let Some(file) = planet.scenario() {
-            (self.view.time, self.view.sun) = (file.start, None);
+            (self.view.time, self.view.sun, self.clock) = (file.start, None, Default::default());
             self.look_through(file.scenario.camera.clone())?;
         }
         self.panel.tell(format!("Opened {}", planet.name()));

@@ -234,7 +234,10 @@ fn each_fault_costs_one_vessel_or_one_line_and_is_named() {
     let builder =
         Planet::builder().on_warning(move |fault| sender.send(fault.to_string()).unwrap());
     let planet = builder.folder(&path).build().unwrap();
-    assert_near(planet.scenario_view([1, 1]).unwrap().camera.position, [0.0, -4.0 * RADIUS_M, 0.0]);
+    assert_near(
+        planet.scenario_view([1, 1]).unwrap().camera.position,
+        [RADIUS_M + GROUND_M + 2.0, 0.0, -40.0],
+    );
     let warnings: Vec<_> = warnings.try_iter().collect();
     let report = terrella("check").arg(&path).succeeds().stdout;
     for expected in [
@@ -252,6 +255,30 @@ fn each_fault_costs_one_vessel_or_one_line_and_is_named() {
     }
     put(root.0.path(), "Scenarios/Deep/Test.SCN", "Size = 1");
     assert!(terrella("info").arg(&path).fails(1).contains("Test.SCN: it is not a scenario"));
+}
+
+#[test]
+fn wild_numbers_still_give_a_picture() {
+    let root = Root::new();
+    for (camera, ship) in [
+        ("MODE Extern;TARGET Sun;POS 9e14 1e14 90", "STATUS Orbiting Rock;RPOS 0 0 0"),
+        (
+            "MODE Extern;TARGET Rock;POS 0 0 0",
+            "STATUS Orbiting Rock;ELEMENTS -9 9e14 0 0 0 0 -9e14",
+        ),
+        ("MODE Extern;TRACKMODE TargetTo A", "STATUS Orbiting Rock;RPOS 9e13 0 0;RVEL 0 9e14 0"),
+        (
+            "MODE Extern;TRACKMODE Ground Rock;GROUNDLOCATION 0 90 -9e14",
+            "STATUS Landed Rock;POS 0 90",
+        ),
+        ("MODE Cockpit", "STATUS Landed Rock;POS 0 0;ALT -1000100;AROT 0 0 0;DOCKINFO 9:9,A"),
+    ] {
+        let planet = Planet::open(root.scenario(camera, &format!("A:Cube;{ship};END"))).unwrap();
+        let mut view = planet.scenario_view([8, 8]).unwrap();
+        view.effects = Effects::NONE;
+        let still = Still::settled(&mut offscreen(&planet), &view);
+        assert!(still.picture.distance_m.iter().all(|&distance_m| distance_m > 0.0), "{camera}");
+    }
 }
 
 #[test]
