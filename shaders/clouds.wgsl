@@ -88,15 +88,9 @@ fn cloud_shadow(up: vec3f, altitude: f32, pixel_width: f32) -> f32 {
     return mix(1.0, frame.light_beneath_clouds, opacity * beneath);
 }
 
-struct CloudPixel {
-    // Premultiplied by its opacity.
-    @location(0) radiance: vec4f,
-    @builtin(frag_depth) depth: f32,
-}
-
 // A draw of its own over everything else, so that the many pixels with no cloud can leave early.
 @fragment
-fn shade_clouds(point: ScreenPoint) -> CloudPixel {
+fn shade_clouds(point: ScreenPoint) -> LayerPixel {
     // A rough top catches this much of a Sun that is on its horizon.
     const LOW_SUN_CATCH = 0.2;
     // Less than this would not change a pixel.
@@ -120,7 +114,8 @@ fn shade_clouds(point: ScreenPoint) -> CloudPixel {
     // It fades where the eye passes through it, and at its own limb.
     let half_thickness = CLOUD_THICKNESS * frame.cloud_altitude + 1e-3;
     let fades = smoothstep(vec2f(0.0), vec2f(half_thickness, 0.025), vec2f(abs(frame.eye_altitude - frame.cloud_altitude), slant));
-    let opacity = billowed_opacity(stored.a, billows) * fades.x * fades.y;
+    let inside_limb_px = slant * slant * frame.radius / (2.0 * max(distance, 1.0) * frame.pixel_rad);
+    let opacity = billowed_opacity(stored.a, billows) * fades.x * fades.y * saturate(inside_limb_px);
     if opacity < FAINTEST {
         discard;
     }
@@ -139,6 +134,5 @@ fn shade_clouds(point: ScreenPoint) -> CloudPixel {
 
     // Thick lumps reach higher up a peak than thin ones, so that it stands out of a ragged edge.
     let rise = half_thickness * (opacity - 0.7 + 0.6 * billows.depth) / max(slant, 0.1);
-    let clip = frame.clip_from_relative * vec4f(ray * max(distance - rise, 0.5 * distance), 1.0);
-    return CloudPixel(opacity * vec4f(seen_from_eye(radiance, ray, distance), 1.0), saturate(clip.z / clip.w));
+    return LayerPixel(opacity * vec4f(seen_from_eye(radiance, ray, distance), 1.0), depth_at(ray * max(distance - rise, 0.5 * distance)));
 }

@@ -9,6 +9,8 @@ override SPECULAR: bool;
 override RIPPLES: bool;
 override LIGHTS: bool;
 override DETAIL: bool;
+override ECLIPSES: bool;
+override RING_SHADOWS: bool;
 
 // Samples of the air on the way to ground or cloud, and across the planet's limb.
 override GROUND_AIR_STEPS: u32;

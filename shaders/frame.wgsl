@@ -78,6 +78,18 @@ fn ray_through(device: vec2f) -> vec3f {
     return normalize(frame.ray_from_device * vec3f(device, 1.0));
 }
 
+// A pixel of something that is traced and not rasterised.
+struct LayerPixel {
+    // Multiplied by its opacity.
+    @location(0) radiance: vec4f,
+    @builtin(frag_depth) depth: f32,
+}
+
+fn depth_at(position: vec3f) -> f32 {
+    let clip = frame.clip_from_relative * vec4f(position, 1.0);
+    return saturate(clip.z / clip.w);
+}
+
 // The distances at which a line enters and leaves the sphere at `shell` metres, or (FAR, -FAR) if it
 // misses. It starts at `altitude` and makes the angle with this cosine and squared sine to the vertical.
 fn cross_shell(altitude: f32, cos_zenith: f32, sin_zenith_squared: f32, shell: f32) -> vec2f {

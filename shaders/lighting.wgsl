@@ -16,11 +16,12 @@ const BRIEF_STEPS = 4u;
 
 fn light_in_clear_air(up: vec3f, altitude: f32) -> Light {
     let cos_sun = dot(up, frame.sun);
+    let unshaded = past_heavens(up, altitude);
     if !ATMOSPHERE {
-        return Light(vec3f(sun_over_horizon(altitude, cos_sun)), STARLIGHT);
+        return Light(unshaded * vec3f(sun_over_horizon(altitude, cos_sun)), STARLIGHT);
     }
     let uv = table_uv(altitude, cos_sun);
-    return Light(read_table(sunlight_table, uv), read_table(skylight_table, uv) + STARLIGHT);
+    return Light(unshaded * read_table(sunlight_table, uv), unshaded * read_table(skylight_table, uv) + STARLIGHT);
 }
 
 // With the clouds' shadows, and without the mountains'.
@@ -62,7 +63,7 @@ fn way_to_eye(ray: vec3f, distance: f32, shade: Shade) -> Veil {
     let air_ray = eye_air_ray(ray);
     let veil = march_steps(air_ray, steps_to_point(air_ray, distance, up), GROUND_AIR_STEPS <= BRIEF_STEPS, shade);
     let thinning = mix(1.0, STEEP_HAZE, smoothstep(0.0, 0.45, -dot(ray, up)));
-    return Veil(veil.glow * thinning, veil.passed);
+    return Veil(veil.glow * thinning * past_heavens(up, 0.0), veil.passed);
 }
 
 // The radiance at the eye of a point that sends `radiance` toward it from `distance` along `ray`.

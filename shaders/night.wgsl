@@ -4,11 +4,13 @@
 const LIGHTS_ON = vec2f(-0.12, 0.02);
 // Far brighter than in nature, so that they show at the exposure that suits daylight.
 const LIGHTS_RADIANCE = 0.8;
+// On another body the meter raises them with everything else.
+const FAR_LIGHTS_RADIANCE = 0.15;
 const BRIGHTEST_SPECK = 12.0;
 const CLOSE_DIMMING = 0.16;
 
-fn lights_switch(up: vec3f) -> f32 {
-    return 1.0 - smoothstep(LIGHTS_ON.x, LIGHTS_ON.y, dot(up, frame.sun));
+fn lights_switch(cos_sun: f32) -> f32 {
+    return 1.0 - smoothstep(LIGHTS_ON.x, LIGHTS_ON.y, cos_sun);
 }
 
 fn night_lights(stored: vec3f, up: vec3f, detail: Detail) -> vec3f {
@@ -18,7 +20,7 @@ fn night_lights(stored: vec3f, up: vec3f, detail: Detail) -> vec3f {
     // Close up, an even glow breaks into districts, and those into lamps.
     // Faint texels lose most of theirs, which is the spill from brighter ones.
     let clumps = CLOSE_DIMMING * min(detail.specks * detail.specks, BRIGHTEST_SPECK) * sqrt(luminance(stored));
-    return stored * LIGHTS_RADIANCE * mix(1.0, clumps, detail.strength) * lights_switch(up);
+    return stored * LIGHTS_RADIANCE * heavens.lights_gain * mix(1.0, clumps, detail.strength) * lights_switch(dot(up, frame.sun));
 }
 
 // A pixel of the scene. Its alpha is the part of its light that is not from lamps, so that those alone

@@ -9,25 +9,41 @@ const TABLE_CEILING = 0.75;
 
 fn sun_disc(ray: vec3f) -> vec3f {
     // A disc of less than a pixel is drawn that large and dimmer, so that it does not flicker.
-    let radius = max(SUN_RADIUS, frame.pixel_rad);
-    let angle = distance(ray, frame.sun);
+    let radius = max(heavens.sun_rad_from_eye, frame.pixel_rad);
+    let angle = distance(ray, heavens.sun_from_eye);
     let cover = saturate((radius - angle) / frame.pixel_rad + 0.5);
     let limb_darkening = 0.4 + 0.6 * sqrt(saturate(1.0 - pow(angle / radius, 2.0)));
-    return vec3f(SUN_RADIANCE * pow(SUN_RADIUS / radius, 2.0) * cover * limb_darkening);
+    // The soft edge of a body in front would let a total eclipse's Sun through.
+    let unhidden = past_heavens(frame.eye_up, frame.eye_altitude).b;
+    let dimming = mix(unhidden, 1.0, smoothstep(2.0, 8.0, radius / frame.pixel_rad)) * smoothstep(0.007, 0.03, unhidden);
+    return vec3f(SUN_RADIANCE * min(pow(SUN_RADIUS / radius, 2.0), 1.0) * cover * limb_darkening * dimming);
 }
 
 // From above the air each pixel marches. From within it the sky comes from the table, which holds the
 // same march.
-fn sky_veil(ray: vec3f) -> Veil {
-    if !ATMOSPHERE {
-        return NO_VEIL;
-    }
+fn clear_sky_veil(ray: vec3f) -> Veil {
     let air_ray = eye_air_ray(ray);
     if frame.eye_altitude < TABLE_CEILING * frame.air.top {
         let over_horizon = max(air_ray.cos_zenith, horizon_cos(air_ray.altitude) + SUN_RADIUS);
         return Veil(sky_view(ray, air_ray.altitude, 0.0), read_table(sunlight_table, table_uv(air_ray.altitude, over_horizon)));
     }
     return march_air(air_ray, LIMB_AIR_STEPS);
+}
+
+fn sky_veil(ray: vec3f) -> Veil {
+    if !ATMOSPHERE {
+        return NO_VEIL;
+    }
+    let veil = clear_sky_veil(ray);
+    // Most of the glow comes from just past the ray's lowest point, and more so the flatter the ray.
+    let cos_zenith = dot(ray, frame.eye_up);
+    let reach = max(-cos_zenith * eye_radius(), 0.0) + frame.air.scale_height / (abs(cos_zenith) + 0.06);
+    return Veil(veil.glow * past_heavens(up_at(ray * reach), 0.0), veil.passed);
+}
+
+fn starlight_through(veil: Veil) -> f32 {
+    let hidden = luminance(veil.glow) / STAR_HIDING_RADIANCE;
+    return luminance(veil.passed) / (1.0 + hidden * hidden);
 }
 
 // The alpha is the part of the stars' light that remains.
@@ -39,6 +55,5 @@ fn shade_sky(point: ScreenPoint) -> @location(0) vec4f {
         discard;
     }
     let veil = sky_veil(ray);
-    let hidden = luminance(veil.glow) / STAR_HIDING_RADIANCE;
-    return vec4f(behind(veil, sun), luminance(veil.passed) / (1.0 + hidden * hidden));
+    return vec4f(behind(veil, sun), starlight_through(veil));
 }

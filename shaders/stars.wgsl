@@ -11,19 +11,27 @@ const STAR_REACH = 2.5;
 struct StarPoint {
     @builtin(position) clip: vec4f,
     @location(0) offset: vec2f,
-    @location(1) @interpolate(flat) peak: f32,
+    @location(1) @interpolate(flat) peak: vec3f,
+}
+
+fn star_peak(magnitude: f32) -> f32 {
+    return STAR_RADIANCE * exp2(-STOPS_A_MAGNITUDE * magnitude);
+}
+
+fn star_spot(pixels: f32) -> f32 {
+    return exp(-pixels * pixels / (2.0 * STAR_SPREAD * STAR_SPREAD));
 }
 
 // `star` is a unit vector in the frame of the ecliptic, and a magnitude.
 @vertex
-fn place_star(@builtin(vertex_index) corner: u32, @location(0) star: vec4f) -> StarPoint {
+fn place_star(@builtin(vertex_index) corner: u32, @location(0) star: vec4f, @location(1) tint: vec3f) -> StarPoint {
     let centre = frame.clip_from_relative * vec4f(frame.fixed_from_ecliptic * star.xyz, 0.0);
     let offset = (vec2f(f32(corner & 1u), f32(corner >> 1u)) * 2.0 - 1.0) * STAR_REACH;
     let clip = centre.xy + offset * 2.0 / frame.size * centre.w;
-    return StarPoint(vec4f(clip, 0.0, centre.w), offset, STAR_RADIANCE * exp2(-STOPS_A_MAGNITUDE * star.w));
+    return StarPoint(vec4f(clip, 0.0, centre.w), offset, tint * star_peak(star.w));
 }
 
 @fragment
 fn shade_star(point: StarPoint) -> @location(0) vec4f {
-    return vec4f(vec3f(point.peak * exp(-dot(point.offset, point.offset) / (2.0 * STAR_SPREAD * STAR_SPREAD))), 0.0);
+    return vec4f(point.peak * star_spot(length(point.offset)), 0.0);
 }

@@ -16,7 +16,7 @@ fn shade_ground(point: GroundPoint) -> @location(0) vec4f {
     let site = site_at(position, east, north, normalize(up - slope.x * east - slope.y * north));
 
     let spacing = mix(point.spacing.zw, point.spacing.xy, point.weight);
-    let mask = read_ground_mask(point, cos_lat, LIGHTS && lights_switch(up) > 0.0);
+    let mask = read_ground_mask(point, cos_lat, LIGHTS && lights_switch(dot(up, frame.sun)) > 0.0);
     var detail = no_detail(slope);
     if DETAIL {
         detail = make_detail(site, slope, vec2f(select(spacing.x, UNTEXTURED_SPACING, point.to_slots.x == NO_SLOT), spacing.y), mask.a > 0.0 || luminance(mask.rgb) > 0.0);

@@ -76,7 +76,7 @@ fn reflected_sky(waves: Waves, ray: vec3f, up: vec3f, light: Light) -> vec3f {
     let mirrored = reflect(ray, waves.normal);
     let lifted = normalize(mirrored + up * (max(-2.0 * dot(mirrored, up), 0.0) + tilt));
     let far = smoothstep(0.0, SAME_SKY, distance(up, frame.eye_up));
-    return fresnel(cos_view) * mix(sky_view(lifted, 0.0, 1.0), light.sky * (2.0 - cos_view), far);
+    return fresnel(cos_view) * mix(sky_view(lifted, 0.0, 1.0) * past_heavens(up, 0.0), light.sky * (2.0 - cos_view), far);
 }
 
 // A magnified texel at the coast lends the sea the colour of land. On an Earth-like body, water that is

@@ -87,6 +87,7 @@ mod model;
 mod object;
 mod planet;
 mod render;
+mod sky;
 #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the scenery tools use all of it"))]
 mod store;
 mod stream;

@@ -63,6 +63,10 @@ impl View {
     }
 
     pub(crate) fn sun_direction(&self, body: &Body) -> DVec3 {
+        // A star shines on every side.
+        if body.orbit.is_a_stars() {
+            return self.camera.position.normalize_or(DVec3::X);
+        }
         self.sun.map_or_else(|| body.sun_direction(self.time), LatLng::up)
     }
 
@@ -124,13 +128,13 @@ pub enum Effect {
     Lights,
     /// Made-up fine texture on ground and clouds whose imagery is magnified.
     Detail,
-    /// The stars.
+    /// The stars, and bodies that are too small for a disc.
     Stars,
     /// All names, markers and grids. [`Globe::switch_labels`](crate::Globe::switch_labels) chooses among them.
     Labels,
     /// Surface bases: their buildings, paving and lights.
     Bases,
-    /// Planetary rings. They are not drawn yet.
+    /// Planetary rings, and their shadows.
     Rings,
 }
 

@@ -22,6 +22,7 @@ pub(crate) mod records;
 pub(crate) mod rgba;
 pub(crate) mod scn;
 pub(crate) mod sites;
+pub(crate) mod star_bin;
 #[cfg(feature = "cli")]
 pub(crate) mod table;
 pub(crate) mod ter;

@@ -6,6 +6,7 @@ mod foresight;
 #[cfg(feature = "viewer")]
 mod inspection;
 mod labels;
+mod neighbours;
 mod offscreen;
 mod options;
 mod stats;
@@ -25,12 +26,14 @@ pub use stats::Stats;
 use self::bases::Bases;
 use self::cast::Cast;
 use self::foresight::Foresight;
+use self::neighbours::Neighbours;
 use crate::error::{Error, ErrorKind, Result};
 use crate::geo::LatLng;
 use crate::labels::Labeller;
 use crate::object::Object;
 use crate::planet::Planet;
 use crate::render::{self, Renderer, Target, guarded};
+use crate::sky;
 use crate::stream::{Budget, Latencies};
 use crate::terrain::{Hit, PatchMesh, Ray, Streamer};
 use crate::view::{Quality, View};
@@ -50,6 +53,7 @@ pub struct Globe {
     streamer: Streamer,
     renderer: Renderer,
     labeller: Labeller,
+    neighbours: Neighbours,
     foresight: Foresight,
     cast: Cast,
     bases: Bases,
@@ -92,11 +96,13 @@ impl Globe {
                 options.worker_count()?,
             )?,
             labeller: Labeller::new(labels::opener(planet), options.worker_count()?),
+            neighbours: Neighbours::new(planet),
             foresight: Foresight::default(),
             cast: Cast::new(planet)?,
             bases: Bases::new(planet),
             renderer: guarded(device, || {
-                Ok(Renderer::new(device, body.clone(), budget, room.form, quality))
+                let stars = sky::stars(planet.installation(), planet.warnings());
+                Ok(Renderer::new(device, body.clone(), budget, room.form, quality, &stars))
             })?,
             blend_time: options.blend_time,
             last_update: Instant::now(),
@@ -153,6 +159,7 @@ impl Globe {
         self.check(views)?;
         self.cast.update();
         self.bases.update(views)?;
+        self.neighbours.update(views)?;
         let mut arrivals = self.streamer.receive(self.renderer.upload_room());
         // The workers get their next requests before the uploads, so that the two overlap.
         self.streamer.plan(views, blend_step);
@@ -183,6 +190,7 @@ impl Globe {
             self.bases.stop();
             self.streamer.stop();
             self.labeller.stop();
+            self.neighbours.chores.stop();
         }
         result
     }
@@ -211,9 +219,9 @@ impl Globe {
             return Ok(());
         }
         self.renderer.set_scenery(self.bases.scenery(view));
-        let labels = &self.labeller.layouts[index];
+        let overhead = (&self.labeller.layouts[index], &self.neighbours.skies[index]);
         let drawn = guarded(&self.device, || {
-            self.renderer.draw(encoder, &self.streamer, index, labels, target)
+            self.renderer.draw(encoder, &self.streamer, index, overhead, target)
         });
         self.note_failure(drawn)
     }
@@ -240,6 +248,7 @@ impl Globe {
             self.note_failure(submitted)?;
             if !self.streamer.wait_if_missing(start, timeout)?
                 && !self.labeller.wait_if_missing(start, timeout)?
+                && !self.neighbours.chores.wait_if_missing(start, timeout)?
                 && !self.bases.wait_if_missing(start, timeout)?
             {
                 return Ok(());
@@ -262,6 +271,7 @@ impl Globe {
         self.failure.is_none()
             && (self.streamer.has_news()
                 || self.labeller.has_news()
+                || self.neighbours.chores.has_news()
                 || self.cast.has_news()
                 || self.bases.has_news())
     }
@@ -270,6 +280,7 @@ impl Globe {
     pub fn set_waker(&mut self, wake: impl Fn() + Send + Sync + 'static) {
         let wake = Arc::new(wake);
         self.labeller.set_waker(wake.clone());
+        self.neighbours.chores.set_waker(wake.clone());
         self.cast.set_waker(wake.clone());
         self.bases.set_waker(wake.clone());
         self.streamer.set_waker(Some(wake));
@@ -304,6 +315,7 @@ impl Globe {
             resident_bytes: streaming.resident_bytes + self.renderer.allocated_bytes(),
             missing: streaming.missing
                 + self.labeller.missing()
+                + self.neighbours.chores.missing()
                 + self.bases.missing()
                 + usize::from(self.cast.is_missing()),
             tiles_failed: streaming.tiles_failed + self.labeller.tiles_failed(),

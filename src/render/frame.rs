@@ -4,7 +4,6 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DMat3, DVec3, Mat4, Vec2, Vec3, Vec4};
 
 use super::shadows::{Cascades, MOST_CASCADES};
-use crate::formats::rgba::linear_of_srgb;
 use crate::terrain::Plan;
 use crate::world::{Air, Body};
 
@@ -73,7 +72,7 @@ pub(super) struct FrameUniform {
     padding: [u32; 2],
 }
 
-fn columns(matrix: DMat3) -> [Vec4; 3] {
+pub(super) fn columns(matrix: DMat3) -> [Vec4; 3] {
     [matrix.x_axis, matrix.y_axis, matrix.z_axis].map(|column| column.as_vec3().extend(0.0))
 }
 
@@ -100,10 +99,7 @@ impl FrameUniform {
             eye_altitude: (camera.position.length() - body.radius_m) as f32,
             sun: cascades.axes.z_axis.as_vec3(),
             radius: body.radius_m as f32,
-            albedo: body
-                .albedo
-                .map(|channel| linear_of_srgb((channel * 255.0).round() as u8))
-                .into(),
+            albedo: body.linear_albedo(),
             pixel_rad: pixel_rad as f32,
             // The wrap falls half its range from the planet's centre, far from any ground.
             eye_units: eye_units.floor().to_array().map(|units| (units as i64 + (1 << 31)) as u32),

@@ -6,11 +6,14 @@
 mod air;
 mod backlog;
 mod bindings;
+mod copies;
 mod faults;
 mod frame;
 mod glare;
+mod heavens;
 mod labels;
 mod mips;
+mod neighbours;
 mod objects;
 mod pipeline;
 mod pools;

@@ -1,5 +1,7 @@
 //! The passes in their order, and what they ask of the device.
 
+use std::sync::Arc;
+
 use wgpu::{CommandEncoder, Device, Features};
 
 use super::air::AirFiller;
@@ -17,6 +19,7 @@ use crate::error::{Error, Result};
 use crate::labels::Layout;
 use crate::model::{PlacedModel, Scenery};
 use crate::object::Object;
+use crate::sky::{Sky, Star};
 use crate::stream::{Budget, Bulk, DeviceRoom, ImageForm, PerPool, Pool};
 use crate::terrain::{Arrival, PatchMesh, Plan, Streamer};
 use crate::view::Quality;
@@ -103,6 +106,7 @@ impl Renderer {
         budget: Budget,
         form: ImageForm,
         quality: Quality,
+        stars: &[Star],
     ) -> Self {
         let preset =
             Preset::new(quality, device.adapter_info().device_type == wgpu::DeviceType::Cpu);
@@ -122,7 +126,7 @@ impl Renderer {
             lettering: None,
             timer: PassTimer::default(),
             staging: Staging::new(device),
-            scene: Scene::new(device, [view_layout.clone(), pools.layout.clone()], preset),
+            scene: Scene::new(device, [view_layout.clone(), pools.layout.clone()], preset, stars),
             pools,
             present: Present::new(device),
             view_layout,
@@ -182,7 +186,7 @@ impl Renderer {
         encoder: &mut CommandEncoder,
         streamer: &Streamer,
         index: usize,
-        labels: &Layout,
+        (labels, sky): (&Layout, &Arc<Sky>),
         target: &Target,
     ) -> Result<()> {
         let plans = streamer.plans();
@@ -190,7 +194,7 @@ impl Renderer {
         self.views.resize_with(plans.len(), || ViewState::new(&self.device, &self.view_layout));
         let drawn = self
             .link(encoder, streamer)
-            .and_then(|()| self.draw_passes(encoder, &plans[index], index, labels, target));
+            .and_then(|()| self.draw_passes(encoder, &plans[index], index, (labels, sky), target));
         self.staging.finish(encoder);
         drawn
     }
@@ -208,11 +212,18 @@ impl Renderer {
         encoder: &mut CommandEncoder,
         plan: &Plan,
         index: usize,
-        labels: &Layout,
+        (labels, sky): (&Layout, &Arc<Sky>),
         target: &Target,
     ) -> Result<()> {
-        let mut variant = Variant::of(plan, &self.body, self.preset);
+        let mut variant = Variant::of(plan, sky, &self.body, self.preset);
         self.views[index].resize(plan.view.size_px, variant.samples);
+        let shown = (sky, &plan.view, &self.body);
+        self.views[index].follow_sky(
+            encoder,
+            &mut self.staging,
+            &mut self.scene.neighbours,
+            shown,
+        )?;
         if let Some(cascades) =
             self.views[index].follow(encoder, &mut self.staging, plan, &self.body)?
         {

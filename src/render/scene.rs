@@ -6,6 +6,7 @@ use wgpu::{
     StoreOp, TextureFormat,
 };
 
+use super::neighbours::Neighbours;
 use super::objects::{ObjectPass, Objects, Phase};
 use super::pipeline::{
     CLEAR, DEPTH_FORMAT, Draw, HDR_FORMAT, blended, colour_attachment, depth_attachment, depth_test,
@@ -17,6 +18,7 @@ use super::terrain::Grid;
 use super::timer::PassTimer;
 use super::variant::{Preset, Variant};
 use super::view_state::ViewState;
+use crate::sky::Star;
 use crate::view::Show;
 
 struct Pipelines {
@@ -34,19 +36,29 @@ pub(super) struct Scene {
     pub layouts: [BindGroupLayout; 2],
     pub grid: Grid,
     stars: Stars,
+    pub neighbours: Neighbours,
+    /// Compiled when a view first has another body or rings in sight.
+    neighbour_variants: FxHashMap<Variant, RenderPipeline>,
     pub objects: Objects,
     variants: FxHashMap<Variant, Pipelines>,
     depth_only: FxHashMap<(TextureFormat, u32), Pipelines>,
 }
 
 impl Scene {
-    pub fn new(device: &Device, layouts: [BindGroupLayout; 2], preset: Preset) -> Self {
+    pub fn new(
+        device: &Device,
+        layouts: [BindGroupLayout; 2],
+        preset: Preset,
+        stars: &[Star],
+    ) -> Self {
         Self {
             device: device.clone(),
             module: Module::Scene.compile(device),
             layouts,
             grid: Grid::new(device),
-            stars: Stars::new(device),
+            stars: Stars::new(device, stars),
+            neighbours: Neighbours::new(device),
+            neighbour_variants: FxHashMap::default(),
             objects: Objects::new(device, preset.object_shadow_map_px),
             variants: FxHashMap::default(),
             depth_only: FxHashMap::default(),
@@ -104,6 +116,23 @@ impl Scene {
                 clouds: clouds.map(|draw| draw.build(&self.device)),
             }
         });
+        let neighbours = (!state.sightings.is_empty()).then(|| {
+            &*self.neighbour_variants.entry(variant).or_insert_with(|| {
+                let [view, tiles] = &self.layouts;
+                let groups = [view, tiles, &self.objects.shadows.layout, &self.neighbours.layout];
+                let layer = Draw {
+                    constants: &variant.constants(),
+                    samples: variant.samples,
+                    fragment: Some((
+                        "shade_neighbour",
+                        blended(wgpu::BlendFactor::OneMinusSrcAlpha),
+                    )),
+                    depth: depth_test(DEPTH_FORMAT, CompareFunction::Greater, false),
+                    ..Draw::screen("terrella.neighbours", &self.module, &groups)
+                };
+                Neighbours::pipeline(layer).build(&self.device)
+            })
+        });
         let targets = &state.targets;
         let colour = match &targets.multisampled {
             Some(samples) => wgpu::RenderPassColorAttachment {
@@ -147,11 +176,13 @@ impl Scene {
             pass.set_pipeline(sky);
             pass.draw(0..3, 0..1);
         }
+        neighbours.inspect(|pipeline| state.sightings.draw(&mut pass, pipeline, false));
         objects(&mut pass, Phase::Paving..=Phase::BeforeClouds);
         if let Some(clouds) = &pipelines.clouds {
             pass.set_pipeline(clouds);
             pass.draw(0..3, 0..1);
         }
+        neighbours.inspect(|pipeline| state.sightings.draw(&mut pass, pipeline, true));
         objects(&mut pass, Phase::Last..=Phase::Last);
     }
 

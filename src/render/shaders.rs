@@ -2,6 +2,7 @@
 
 use crate::formats::elv;
 use crate::model::{DUSK_DEG, PAVING_CLEARANCE_M, style};
+use crate::sky::{MOST_ECLIPSERS, MOST_SIGHTINGS};
 use crate::stream::{Pool, TileImage};
 use crate::terrain::{NO_SLOT, PatchMesh, SHADOWS_FADE_DEG};
 
@@ -40,6 +41,7 @@ impl Module {
                 "ground",
                 "coast",
                 "detail",
+                "heavens",
                 "air",
                 "air_tables",
                 "clouds",
@@ -55,6 +57,7 @@ impl Module {
                 "lamps",
                 "stars",
                 "sky",
+                "neighbours",
                 "diagnostics"
             ),
             Self::Glare => files!("colour", "screen", "glare"),
@@ -76,6 +79,8 @@ impl Module {
             ("MESH_CELLS", PatchMesh::CELLS as u32),
             ("MESH_SIDE", PatchMesh::SIDE as u32),
             ("MOST_CASCADES", MOST_CASCADES as u32),
+            ("MOST_ECLIPSERS", MOST_ECLIPSERS as u32),
+            ("MOST_SIGHTINGS", MOST_SIGHTINGS as u32),
             ("MOST_CASTER_MAPS", MOST_CASTER_MAPS as u32),
             ("STYLE_NO_SHADOW", style::NO_SHADOW.into()),
             ("STYLE_ALPHA_ONLY", style::ALPHA_ONLY.into()),
@@ -120,6 +125,7 @@ mod tests {
 
     use super::*;
     use crate::render::frame::FrameUniform;
+    use crate::render::heavens::HeavensUniform;
 
     #[test]
     fn every_module_is_valid_without_optional_capabilities() {
@@ -143,12 +149,16 @@ mod tests {
     }
 
     #[test]
-    fn the_frame_has_the_same_size_in_both_languages() {
+    fn uniforms_have_the_same_size_in_both_languages() {
         let module = wgsl::parse_str(&Module::Scene.source()).unwrap();
-        let (_, frame) =
-            module.types.iter().find(|(_, ty)| ty.name.as_deref() == Some("Frame")).unwrap();
-        assert!(
-            matches!(frame.inner, naga::TypeInner::Struct { span, .. } if span as usize == size_of::<FrameUniform>())
-        );
+        let sizes =
+            [("Frame", size_of::<FrameUniform>()), ("Heavens", size_of::<HeavensUniform>())];
+        for (name, bytes) in sizes {
+            let (_, ty) =
+                module.types.iter().find(|(_, ty)| ty.name.as_deref() == Some(name)).unwrap();
+            assert!(
+                matches!(ty.inner, naga::TypeInner::Struct { span, .. } if span as usize == bytes)
+            );
+        }
     }
 }

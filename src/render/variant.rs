@@ -1,5 +1,6 @@
 //! What a view's pipelines are compiled for.
 
+use crate::sky::Sky;
 use crate::terrain::Plan;
 use crate::view::{Effect, Quality, Show};
 use crate::world::Body;
@@ -47,11 +48,11 @@ pub(super) struct Variant {
     /// Known only once the view's objects have been prepared.
     pub has_object_shadows: bool,
     preset: Preset,
-    switches: [(&'static str, bool); 6],
+    switches: [(&'static str, bool); 8],
 }
 
 impl Variant {
-    pub fn of(plan: &Plan, body: &Body, preset: Preset) -> Self {
+    pub fn of(plan: &Plan, sky: &Sky, body: &Body, preset: Preset) -> Self {
         let has = |effect| plan.view.has(effect);
         let clouds = body.clouds.filter(|_| !plan.clouds.is_empty());
         let casts_shade = clouds.is_some_and(|clouds| clouds.light_beneath < 1.0);
@@ -71,6 +72,8 @@ impl Variant {
                 ("RIPPLES", has(Effect::Specular) && body.has_ripples),
                 ("LIGHTS", has(Effect::Lights)),
                 ("DETAIL", has(Effect::Detail)),
+                ("ECLIPSES", !sky.eclipsers.is_empty()),
+                ("RING_SHADOWS", has(Effect::Rings) && body.rings_m.is_some()),
             ],
         }
     }

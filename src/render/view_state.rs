@@ -1,5 +1,7 @@
 //! What the GPU holds for one view.
 
+use std::sync::Arc;
+
 use bytemuck::{Pod, Zeroable};
 use wgpu::{BindGroup, BindingResource, BufferUsages, CommandEncoder, Device, TextureView};
 
@@ -8,7 +10,9 @@ use super::bindings::{
     self, SAMPLER, STORAGE, TEXTURE, TEXTURE_ARRAY, UNIFORM, attachment, new_buffer,
 };
 use super::frame::FrameUniform;
+use super::heavens::HeavensUniform;
 use super::labels::Sheet;
+use super::neighbours::{Neighbours, Sightings};
 use super::pipeline::{DEPTH_FORMAT, HDR_FORMAT};
 use super::present::PresentState;
 use super::shadows::{Cascades, ShadowMaps};
@@ -16,7 +20,9 @@ use super::staging::{GrowingBuffer, Staging};
 use super::terrain::Batches;
 use crate::error::Result;
 use crate::geo::TileId;
+use crate::sky::Sky;
 use crate::terrain::{NO_SLOT, Plan, TreeNode};
+use crate::view::View;
 use crate::world::Body;
 
 /// Mirrors `TreeNode` in `tile_tree.wgsl`.
@@ -64,12 +70,14 @@ pub(super) struct ViewState {
     device: Device,
     layout: wgpu::BindGroupLayout,
     frame: wgpu::Buffer,
+    heavens: wgpu::Buffer,
     trees: GrowingBuffer,
     sampler: wgpu::Sampler,
     /// Stand in a group for a table and for the shadow maps while those are being written.
     blanks: [TextureView; 2],
     group: std::sync::OnceLock<BindGroup>,
     pub air: AirTables,
+    pub sightings: Sightings,
     pub shadows: ShadowMaps,
     pub instances: GrowingBuffer,
     pub batches: Batches,
@@ -82,7 +90,18 @@ pub(super) struct ViewState {
 
 impl ViewState {
     pub fn layout(device: &Device) -> wgpu::BindGroupLayout {
-        let types = [UNIFORM, STORAGE, SAMPLER, TEXTURE, TEXTURE, TEXTURE, TEXTURE, TEXTURE_ARRAY];
+        let types = [
+            UNIFORM,
+            STORAGE,
+            SAMPLER,
+            TEXTURE,
+            TEXTURE,
+            TEXTURE,
+            TEXTURE,
+            TEXTURE_ARRAY,
+            TEXTURE,
+            UNIFORM,
+        ];
         bindings::layout(device, "terrella.view", bindings::ALL_STAGES, &types)
     }
 
@@ -96,6 +115,13 @@ impl ViewState {
                 size_of::<FrameUniform>(),
                 BufferUsages::UNIFORM,
             ),
+            heavens: new_buffer(
+                device,
+                "terrella.view.heavens",
+                size_of::<HeavensUniform>(),
+                BufferUsages::UNIFORM,
+            ),
+            sightings: Sightings::default(),
             trees: GrowingBuffer::new(device, "terrella.view.trees", BufferUsages::STORAGE),
             sampler: bindings::bilinear_sampler(device),
             blanks: [
@@ -135,11 +161,13 @@ impl ViewState {
             self.trees.buffer.as_entire_binding(),
             BindingResource::Sampler(&self.sampler),
         ];
+        let rings = self.sightings.own_rings.as_ref().unwrap_or(blank_table);
+        let sky = [BindingResource::TextureView(rings), self.heavens.as_entire_binding()];
         bindings::group(
             &self.device,
             "terrella.view",
             &self.layout,
-            &others.into_iter().chain(textures).collect::<Vec<_>>(),
+            &others.into_iter().chain(textures).chain(sky).collect::<Vec<_>>(),
         )
     }
 
@@ -156,6 +184,25 @@ impl ViewState {
             self.shadows = ShadowMaps::new(&self.device, side_px);
             self.group.take();
         }
+    }
+
+    /// Records the copies that bring the buffers up to date with a view's sky.
+    pub fn follow_sky(
+        &mut self,
+        encoder: &mut CommandEncoder,
+        staging: &mut Staging,
+        neighbours: &mut Neighbours,
+        (sky, view, body): (&Arc<Sky>, &View, &Body),
+    ) -> Result<()> {
+        if self.sightings.sky.as_ref().is_some_and(|held| Arc::ptr_eq(held, sky)) {
+            return Ok(());
+        }
+        let sightings = neighbours.prepare(encoder, sky)?;
+        if sightings.own_rings != self.sightings.own_rings {
+            self.group.take();
+        }
+        self.sightings = sightings;
+        staging.write(encoder, &self.heavens, 0, &[HeavensUniform::new(sky, view, body)])
     }
 
     /// Records the copies that bring the buffers up to date with a plan. Returns None if they were.

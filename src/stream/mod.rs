@@ -2,6 +2,7 @@
 
 mod budget;
 mod buffers;
+mod chores;
 mod image;
 mod latency;
 mod load;
@@ -10,6 +11,7 @@ mod retry;
 mod workers;
 
 pub(crate) use budget::{Budget, Bulk, DeviceRoom, PerPool, Pool, TILE_BULK};
+pub(crate) use chores::Chores;
 pub(crate) use image::{ImageForm, TileImage};
 pub(crate) use latency::Timing;
 pub use latency::{Latencies, Latency, Stage};

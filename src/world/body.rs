@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::path::Path;
 
-use glam::{DMat3, DVec3};
+use glam::{DMat3, DVec3, Vec3};
 
 use super::air::Air;
 use super::installation::{Installation, Shelf};
@@ -13,6 +13,7 @@ use super::rotation::Rotation;
 use super::settings::Settings;
 use super::time::{SECONDS_PER_DAY, Time};
 use crate::error::{Error, Result, Warnings};
+use crate::formats::rgba::linear_of_srgb;
 use crate::geo::{PatchId, TileId};
 
 const EARTH_RADIUS_M: f64 = 6_371_010.0;
@@ -134,6 +135,14 @@ impl Body {
         let [least_m, most_m] = LUMPY_DEPTHS.map(|depth| depth * self.radius_m);
         let depth_m = if self.is_mesh { most_m } else { -lowest_ground_m };
         if self.air.is_none() && depth_m > least_m { -depth_m.min(most_m) } else { 0.0 }
+    }
+
+    /// Of ground that has no Surf tile. A colour that goes over 1 keeps its hue.
+    pub fn linear_albedo(&self) -> Vec3 {
+        let brightest = self.albedo.into_iter().fold(1.0, f32::max);
+        self.albedo
+            .map(|channel| linear_of_srgb((channel / brightest * 255.0).round() as u8))
+            .into()
     }
 
     /// Turns vectors in the frame of the J2000 ecliptic into planet-fixed ones.

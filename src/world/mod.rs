@@ -18,7 +18,7 @@ pub(crate) use air::Air;
 pub(crate) use bases::{Base, BaseSearch};
 pub(crate) use body::{Body, CloudLayer, Setting};
 pub(crate) use installation::{Installation, Root, Shelf};
-pub(crate) use keys::{ConfigFile, Keys};
+pub(crate) use keys::ConfigFile;
 #[cfg(feature = "cli")]
 pub(crate) use locate::planet_folder;
 pub(crate) use locate::{Location, locate};

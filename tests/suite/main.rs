@@ -15,6 +15,7 @@ mod net;
 mod scenery;
 mod scenes;
 mod support;
+mod system;
 mod texels;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod viewer;

@@ -6,8 +6,8 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Quat, Vec4};
 use wgpu::{BindGroup, RenderPass, VertexBufferLayout, VertexStepMode};
 
-use super::uploads::GpuMesh;
 use crate::model::PaintedVertex;
+use crate::render::copies::GpuMesh;
 
 /// Mirrors `Placement` in `placement.wgsl`, which explains the fields.
 #[repr(C)]

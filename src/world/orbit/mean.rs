@@ -34,7 +34,8 @@ const URANUS: Family = ("Uranus", 44_239.0);
 
 /// The distance in km and the eccentricity; the argument of periapsis, mean anomaly, inclination and
 /// node; the mean motion a day; the years in which periapsis advances and the node falls back by a turn;
-/// and the right ascension and declination of the plane's pole. Angles are in degrees.
+/// and the right ascension and declination of the plane's pole. Angles are in degrees. Uranus's
+/// pole is reached over the celestial one, because its moons' nodes count from the opposite crossing.
 #[rustfmt::skip]
 const MOONS: [(&str, Family, [f64; 11]); 18] = [
     ("Phobos", MARS, [9376.0, 0.0151, 150.057, 91.059, 1.075, 207.784, 1128.8447569, 1.1316, 2.2617, 317.671, 52.893]),
@@ -50,11 +51,11 @@ const MOONS: [(&str, Family, [f64; 11]); 18] = [
     ("Rhea", SATURN, [527068.0, 0.0002, 241.619, 179.781, 0.333, 351.042, 79.6900459, 17.939, 35.832, 40.328, 83.559]),
     ("Titan", SATURN, [1221865.0, 0.0288, 180.532, 163.310, 0.306, 28.060, 22.5769756, 352.12, 704.60, 36.214, 83.949]),
     ("Iapetus", SATURN, [3560854.0, 0.0293, 271.606, 201.789, 8.298, 81.105, 4.5379416, 1676.69, 3438.73, 284.715, 78.749]),
-    ("Miranda", URANUS, [129900.0, 0.0013, 68.312, 311.330, 4.338, 326.438, 254.6906576, 8.913, 17.727, 77.311, 15.175]),
-    ("Ariel", URANUS, [190900.0, 0.0012, 115.349, 39.481, 0.041, 22.394, 142.8356579, 28.788, 57.773, 77.311, 15.175]),
-    ("Umbriel", URANUS, [266000.0, 0.0039, 84.709, 12.469, 0.128, 33.485, 86.8688923, 64.241, 126.951, 77.311, 15.175]),
-    ("Titania", URANUS, [436300.0, 0.0011, 284.400, 24.614, 0.079, 99.771, 41.3514316, 161.525, 195.369, 77.311, 15.175]),
-    ("Oberon", URANUS, [583500.0, 0.0014, 104.400, 283.088, 0.068, 279.771, 26.7394888, 161.52, 195.37, 77.311, 15.175]),
+    ("Miranda", URANUS, [129900.0, 0.0013, 68.312, 311.330, 4.338, 326.438, 254.6906576, 8.913, 17.727, 257.311, 164.825]),
+    ("Ariel", URANUS, [190900.0, 0.0012, 115.349, 39.481, 0.041, 22.394, 142.8356579, 28.788, 57.773, 257.311, 164.825]),
+    ("Umbriel", URANUS, [266000.0, 0.0039, 84.709, 12.469, 0.128, 33.485, 86.8688923, 64.241, 126.951, 257.311, 164.825]),
+    ("Titania", URANUS, [436300.0, 0.0011, 284.400, 24.614, 0.079, 99.771, 41.3514316, 161.525, 195.369, 257.311, 164.825]),
+    ("Oberon", URANUS, [583500.0, 0.0014, 104.400, 283.088, 0.068, 279.771, 26.7394888, 161.52, 195.37, 257.311, 164.825]),
 ];
 
 /// An ellipse whose periapsis and node turn steadily.

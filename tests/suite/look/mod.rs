@@ -1,6 +1,7 @@
 //! Light, air, water, clouds and stars.
 
 mod effects;
+mod neighbours;
 mod path_tracer;
 mod shadows;
 mod sky;
