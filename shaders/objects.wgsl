@@ -120,15 +120,17 @@ fn object_pixel(point: ObjectPoint, normal: vec3f, texels: Texels, haze: f32) ->
     let distance = length(position);
     let ray = position / distance;
     let up = up_at(position);
-    var light = light_at(position, point.position.w);
-    light.sun *= sunlit_past_objects(position, normal);
+    let light = light_at(position, point.position.w);
+    let sunlit = sunlit_past_objects(position, normal);
     let albedo = texels.day.rgb * point.diffuse.rgb;
-    var radiance = diffuse(albedo, normal, up, light) + albedo * point.emissive.w;
+    // An object's shadow takes the direct light, and leaves what the ground around sends back.
+    let shaded = light.sun * max(dot(normal, frame.sun), 0.0) * (1.0 - sunlit);
+    var radiance = diffuse(albedo, normal, up, light) + albedo * (point.emissive.w - shaded);
     // A material glows only by as much as it is brighter than the light would make it.
     var lamps = max(texels.day.rgb * point.emissive.rgb - radiance, vec3f(0.0));
     if SPECULAR {
         let highlight = pow(max(dot(normal, normalize(frame.sun - ray)), 1e-6), point.specular.w);
-        radiance += point.specular.rgb * light.sun * highlight * smoothstep(0.0, 0.2, dot(normal, frame.sun));
+        radiance += point.specular.rgb * light.sun * sunlit * highlight * smoothstep(0.0, 0.2, dot(normal, frame.sun));
     }
     if LIGHTS {
         lamps += WINDOW_RADIANCE * texels.night * (1.0 - smoothstep(0.0, BASE_DUSK_SIN, dot(up, frame.sun)));

@@ -125,7 +125,8 @@ impl ModelBuilder {
     }
 
     fn add(&mut self, face: [Corner; 3], finish: &Finish, is_paving: bool) {
-        if finish.has(flag::HIDDEN) || self.is_full() {
+        let is_finite = |corner: &Corner| corner.position.is_finite() && corner.uv.is_finite();
+        if finish.has(flag::HIDDEN) || self.is_full() || !face.iter().all(is_finite) {
             return;
         }
         let triangle = face.map(|corner| {

@@ -124,7 +124,7 @@ pub(super) fn gabled_hangar(object: &BaseObject) -> Building {
     let [a, c, height] = measures(object);
     let rise = object.roof_height_m.filter(|rise| (0.0..=height).contains(rise));
     let eaves = height - rise.unwrap_or(height / 2.0);
-    let outline = mirrored(&[[a, 0.0], [a, eaves], [0.0, height]], Vec2::ONE);
+    let outline = mirrored(&[[1.0, 0.0], [1.0, eaves], [0.0, height]], vec2(a, 1.0));
     let storey = if eaves > 0.0 { eaves } else { height };
     let uv = |point: Vec2| vec2(0.5 + point.x / (2.0 * a), 1.0 - point.y / storey);
     [

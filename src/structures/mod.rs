@@ -22,7 +22,7 @@ use self::solar::Panel;
 use self::trains::Cabin;
 use crate::error::{Error, Result};
 use crate::formats::base::{BaseObject, Kind};
-use crate::formats::msh::MAX_ELEMENTS;
+use crate::formats::msh::{MAX_ELEMENTS, Material};
 use crate::geo::LatLng;
 use crate::model::{Finish, Lamp, Library, Model, ModelBuilder, PlacedModel, Scenery, Texture};
 use crate::view::{Effect, View};
@@ -157,14 +157,18 @@ impl Works<'_> {
 
     /// Plain white where the object names no texture, or one that cannot be read.
     fn finish(&mut self, object: &BaseObject, slot: usize) -> Finish {
-        Finish::plain(object.textures[slot].as_ref().and_then(|tiling| {
+        /// Paint that returned all the light would outshine everything around it.
+        const WHITE_PAINT: Material = Material { diffuse: Vec3::splat(0.85), ..Material::WHITE };
+        let texture = object.textures[slot].as_ref().and_then(|tiling| {
             let key = tiling.name.to_lowercase();
             if !self.textures.contains_key(&key) {
                 let read = self.library.texture(&format!("{}.dds", tiling.name));
                 self.textures.insert(key.clone(), self.or_warn(object, read));
             }
             self.textures[&key].clone()
-        }))
+        });
+        let material = if texture.is_some() { Material::WHITE } else { WHITE_PAINT };
+        Finish { material, ..Finish::plain(texture) }
     }
 
     fn or_warn<T>(&self, object: &BaseObject, result: Result<T>) -> Option<T> {

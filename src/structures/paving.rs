@@ -18,6 +18,9 @@ pub(super) const LYING_M: f32 = 0.5;
 
 impl Works<'_> {
     pub(super) fn drape(&mut self, face: Face, finish: &Finish) {
+        if self.builder.is_full() {
+            return;
+        }
         self.site.drape(face, |piece| {
             self.builder.add_paving(piece, finish);
             !self.builder.is_full()

@@ -17,6 +17,8 @@ const DRAPING_ERROR_M: f32 = PAVING_CLEARANCE_M / 3.0;
 const SHORTEST_EDGE_M: f32 = 8.0;
 const LONGEST_EDGE_M: f32 = 200.0;
 const MOST_HALVINGS: u32 = 20;
+/// Once a base has asked for this many heights, its paving is no longer cut up.
+const MOST_HEIGHTS: usize = 1 << 20;
 
 pub(super) struct Site<'a> {
     base: &'a Base,
@@ -78,7 +80,8 @@ impl<'a> Site<'a> {
         while let Some((face, halvings)) = pending.pop() {
             let ends = |edge: usize| [edge, (edge + 1) % 3].map(|at| face[at].position.truncate());
             let length = |edge: usize| ends(edge)[0].distance(ends(edge)[1]);
-            let edges = (0..3).filter(|&edge| halvings < MOST_HALVINGS && self.strays(ends(edge)));
+            let may_halve = halvings < MOST_HALVINGS && self.known.borrow().len() < MOST_HEIGHTS;
+            let edges = (0..3).filter(|&edge| may_halve && self.strays(ends(edge)));
             if let Some(edge) = edges.max_by(|&a, &b| length(a).total_cmp(&length(b))) {
                 let [a, b, c] = [0, 1, 2].map(|step| face[(edge + step) % 3]);
                 let middle = Corner {

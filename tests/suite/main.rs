@@ -1,5 +1,6 @@
 //! Every integration test, in one binary, because each binary takes long to link.
 
+mod bases;
 mod bench;
 mod budget;
 mod embed;

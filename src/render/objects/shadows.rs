@@ -99,7 +99,8 @@ impl ObjectShadows {
     ) -> Result<()> {
         self.are_cast = false;
         if casters.is_empty() {
-            self.reserve(0);
+            // Another view may still need the maps.
+            self.reserve(if uploads.has_models() { self.maps.len() } else { 0 });
             return Ok(());
         }
         let sun = view.sun_direction(body);

@@ -61,6 +61,10 @@ impl Uploads {
         Ok(())
     }
 
+    pub fn has_models(&self) -> bool {
+        !self.models.0.is_empty()
+    }
+
     pub fn forget_dropped(&mut self) {
         self.meshes.forget_dropped();
         self.models.forget_dropped();
