@@ -41,6 +41,7 @@ $micros[0] as $us | $albedo[0].views as $albedo | $lit[0].views as $views | $lit
   count("Terrain draw calls, most of any view"; $albedo + $views | map(.terrain_draw_calls) | max; 10),
   row("Open 5.6 million nodes and read a tile"; "µs"; $us["open/huge"]; "13 nodes"; $us["open/tiny"]; "≤"; 1.25),
   row("The same, peak heap"; "KiB"; heap_kib("huge"); "13 nodes"; heap_kib("tiny"); "≤"; 1.25),
+  ($us["installation/earth"] // empty | count("Open an installation of 33 bodies, in ms"; . / 1000 | short; 200)),
   count("`flight`: frames with a hole"; $flight.frames_with_holes; 0),
   row("`flight`: never used"; "tiles"; $flight.tiles_wasted; "loaded"; $flight.tiles_loaded; "<"; 0.15),
   row("`flight`: peak memory"; "MiB"; $flight.peak_resident_bytes / 1048576; "budget"; $flight.budget_bytes / 1048576; "≤"; 1),

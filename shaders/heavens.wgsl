@@ -38,6 +38,8 @@ struct Neighbour {
     // 1 if its clouds are drawn.
     cloudiness: f32,
     lights_gain: f32,
+    // The largest radius of a lumpy body, and 0 for a ball.
+    lump_reach: f32,
 }
 
 // Mirrors `HeavensUniform` in heavens.rs. All but the neighbours are about the planet.

@@ -1,11 +1,13 @@
-// Other bodies, and rings. Each is traced in a rectangle: a ball with a thin shell of air, a flat ring,
+// Other bodies, and rings. Each is traced in a rectangle: a ball or a lump with thin air, a flat ring,
 // and a point of light for when the ball is smaller than a pixel.
 
 @group(3) @binding(0) var surface_map: texture_2d<f32>;
 @group(3) @binding(1) var lights_map: texture_2d<f32>;
 @group(3) @binding(2) var cloud_map: texture_2d<f32>;
-@group(3) @binding(3) var ring_profile: texture_2d<f32>;
-@group(3) @binding(4) var map_sampler: sampler;
+// `Figure` in figure.rs explains it.
+@group(3) @binding(3) var figure_map: texture_2d<f32>;
+@group(3) @binding(4) var ring_profile: texture_2d<f32>;
+@group(3) @binding(5) var map_sampler: sampler;
 
 struct NeighbourPoint {
     @builtin(position) pixel: vec4f,
@@ -35,13 +37,55 @@ fn air_glow(body: Neighbour, ray: vec3f, seen: f32, lit: f32) -> vec3f {
     return body.air_scattering * seen * (1.0 - exp(-depth)) / depth * rayleigh_phase(dot(ray, body.sun));
 }
 
-// `normal` is also the place, and `width` is that of a pixel there.
-fn ball_radiance(body: Neighbour, normal: vec3f, ray: vec3f, width: f32) -> vec3f {
+fn map_uv(place: vec3f) -> vec2f {
+    return vec2f(turns_of(place.x, place.y) + 0.5, 2.0 * turns_of(place.z, length(place.xy)));
+}
+
+// Where a ray meets a body, or else comes nearest to it.
+struct Touch {
+    // From the ray's closest approach to the centre.
+    along: f32,
+    // How far outside the body the ray passes. It is negative for a hit.
+    clearance: f32,
+    normal: vec3f,
+}
+
+fn touch_ball(closest: vec3f, ray: vec3f) -> Touch {
+    let along = -sqrt(max(1.0 - dot(closest, closest), 0.0));
+    return Touch(along, length(closest) - 1.0, normalize(closest + ray * along));
+}
+
+// Marches through the ball that holds the lump, until the ray is a pixel's `width` inside.
+fn touch_lump(reach: f32, closest: vec3f, ray: vec3f, width: f32) -> Touch {
+    const STEPS = 40.0;
+    let end = sqrt(max(reach * reach - dot(closest, closest), 0.0));
+    let stride = 2.0 * end / STEPS;
+    var touch = Touch(0.0, FAR, vec3f(0.0));
+    var along = -end;
+    loop {
+        let point = closest + ray * along;
+        let stored = textureSampleLevel(figure_map, map_sampler, map_uv(point), 0.0);
+        let clearance = length(point) - reach * stored.a;
+        if clearance < touch.clearance && touch.clearance > 0.0 {
+            touch.along = along + stride * min(clearance, 0.0) / (touch.clearance - clearance);
+        }
+        touch.clearance = min(clearance, touch.clearance);
+        along += stride;
+        if !(along < end) || clearance < -width {
+            break;
+        }
+    }
+    touch.normal = normalize(read_map(figure_map, map_uv(closest + ray * touch.along), width).xyz - 0.5);
+    return touch;
+}
+
+// `width` is that of a pixel there.
+fn ground_radiance(body: Neighbour, place: vec3f, normal: vec3f, ray: vec3f, width: f32) -> vec3f {
     // Light that air has scattered once still mostly goes onward.
     const DIMMING = 0.35;
     let cos_eye = max(-dot(normal, ray), 0.0);
     let cos_sun = dot(normal, body.sun);
-    let uv = vec2f(turns_of(normal.x, normal.y) + 0.5, 2.0 * turns_of(normal.z, length(normal.xy)));
+    let uv = map_uv(place);
     let blur = width * inverseSqrt(max(cos_eye, 0.05));
     let surface = read_map(surface_map, uv, blur);
     let cloud = read_map(cloud_map, uv + vec2f(body.cloud_turns, 0.0), blur) * vec4f(vec3f(1.0), body.cloudiness);
@@ -54,7 +98,7 @@ fn ball_radiance(body: Neighbour, normal: vec3f, ray: vec3f, width: f32) -> vec3
     let lit = air_mass(facing, body.scale_height);
     let twilight = sqrt(8.0 * body.scale_height) + 1e-4;
     let glow = air_glow(body, ray, seen, lit) * smoothstep(-twilight, twilight, cos_sun) * mix(1.0, STEEP_HAZE, cos_eye);
-    let sunlight = past_eclipser(body.eclipser, normal, body.sun, body.sun_rad) * past_rings(ring_profile, body.ring_radii, normal, body.sun, width);
+    let sunlight = past_eclipser(body.eclipser, place, body.sun, body.sun_rad) * past_rings(ring_profile, body.ring_radii, place, body.sun, width);
     let lamps = read_map(lights_map, uv, blur).rgb * (1.0 - cloud.a) * body.lights_gain * FAR_LIGHTS_RADIANCE * lights_switch(cos_sun);
     return sunlight * (albedo * shading * exp(-DIMMING * body.air_depth * (seen + lit)) + glow) + albedo * STARLIGHT + lamps;
 }
@@ -109,11 +153,15 @@ fn shade_neighbour(point: NeighbourPoint) -> LayerPixel {
     let miss = length(closest);
     let width = max(along, 1e-6) * frame.pixel_rad;
     let solidity = select(0.0, body.solidity, along > 0.0);
+    var touch = touch_ball(closest, ray);
+    if body.lump_reach > 0.0 {
+        touch = touch_lump(body.lump_reach, closest, ray, width);
+    }
     // A ball of less than a pixel covers only its own area.
-    let cover = saturate((1.0 - miss) / width + 0.5) * solidity * min(4.0 / (width * width), 1.0);
-    let to_ball = along - sqrt(max(1.0 - miss * miss, 0.0));
-    let normal = normalize(closest + ray * (to_ball - along));
-    let ball = vec4f(mix(limb_radiance(body, closest, ray, width) * solidity, ball_radiance(body, normal, ray, width), cover), cover);
+    let cover = saturate(0.5 - touch.clearance / width) * solidity * min(4.0 / (width * width), 1.0);
+    let to_ball = along + touch.along;
+    let ground = ground_radiance(body, closest + ray * touch.along, touch.normal, ray, width);
+    let ball = vec4f(mix(limb_radiance(body, closest, ray, width) * solidity, ground, cover), cover);
 
     let plane = ring_plane(body);
     let slant = dot(ray, plane.xyz);

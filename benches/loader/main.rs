@@ -6,6 +6,7 @@
 //! `TERRELLA_BENCH_PLANET` names a planet folder that has archives. The default is the built-in Earth's.
 
 mod archives;
+mod installation;
 mod references;
 
 use std::hint::black_box;
@@ -130,6 +131,6 @@ criterion_group! {
         .nresamples(10_000)
         .warm_up_time(Duration::from_millis(300))
         .measurement_time(Duration::from_secs(2));
-    targets = inflation, loading, opening, terrain
+    targets = inflation, loading, opening, installation::opening, terrain
 }
 criterion_main!(benches);

@@ -2,11 +2,9 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
 use crate::error::Result;
 use crate::planet::Planet;
-use crate::sky::{Portrait, Sky};
+use crate::sky::{Figure, Portrait, Portraits, Sky};
 use crate::store::legacy::ring_profile;
 use crate::stream::{Bulk, Chores, Job};
 use crate::view::View;
@@ -34,12 +32,15 @@ impl Job for Sitting {
         let other = self.0.and_then(|_| warnings.unless_faulty(planet.neighbour(&body.name)));
         let find = |name: &str| planet.installation().find(Shelf::Textures, name);
         let rings = |radii| Portrait::ring_image(ring_profile(&body.name, radii, &find, warnings));
-        Portrait {
-            maps: other
-                .map(|it| Portrait::read_maps(&mut it.loader(), warnings))
-                .unwrap_or_default(),
-            rings: body.rings_m.map(rings),
+        let mut portrait = Portrait { rings: body.rings_m.map(rings), ..Portrait::default() };
+        if let Some((figure, colours)) = other.as_ref().and_then(Planet::mesh).map(Figure::of_mesh)
+        {
+            (portrait.figure, portrait.maps[0]) = (Some(figure), Some(colours));
+        } else if let Some(loader) = other.map(|other| other.loader()).as_mut() {
+            portrait.maps = Portrait::read_maps(loader, warnings);
+            portrait.figure = Portrait::read_figure(loader, body.radius_m, warnings);
         }
+        portrait
     }
 
     fn bulk(_: &Portrait) -> Bulk {
@@ -50,7 +51,7 @@ impl Job for Sitting {
 pub(super) struct Neighbours {
     planet: Planet,
     pub chores: Chores<Sitting>,
-    portraits: FxHashMap<Option<usize>, Portrait>,
+    portraits: Portraits,
     /// For each view of the last update. A sky is replaced whenever it changes.
     pub skies: Vec<Arc<Sky>>,
     views: Vec<View>,
@@ -75,18 +76,13 @@ impl Neighbours {
         if self.views == views {
             return Ok(());
         }
-        let mut shown = Vec::new();
-        let sky = |view| {
-            let planet = &self.planet;
-            let mut sky = Sky::of(view, planet.body(), planet.system_index(), planet.system());
-            for sighting in sky.sightings.iter_mut().rev().filter(|it| it.shows_features()) {
-                shown.push(sighting.member);
-                sighting.portrait =
-                    self.portraits.get(&sighting.member).cloned().unwrap_or_default();
-            }
-            Arc::new(sky)
-        };
-        self.skies = views.iter().map(sky).collect();
+        let (planet, portraits) = (&self.planet, &self.portraits);
+        let sky =
+            |view| Sky::of(view, planet.body(), planet.system_index(), planet.system(), portraits);
+        self.skies = views.iter().map(sky).map(Arc::new).collect();
+        let sightings = self.skies.iter().flat_map(|sky| &sky.sightings);
+        let mut shown: Vec<_> =
+            sightings.filter(|it| it.shows_features()).map(|it| it.member).collect();
         self.views = views.to_vec();
         if self.portraits.len() > PORTRAITS_KEPT {
             self.portraits.retain(|member, _| shown.contains(member));

@@ -37,6 +37,10 @@ impl<Original, Copy: Clone> Copies<Original, Copy> {
         Ok(copy)
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub fn forget_dropped(&mut self) {
         self.0.retain(|_, (original, _)| original.strong_count() > 0);
     }

@@ -53,7 +53,8 @@ struct NeighbourUniform {
     pointlike: f32,
     cloudiness: f32,
     lights_gain: f32,
-    padding: [f32; 2],
+    lump_reach: f32,
+    padding: f32,
 }
 
 impl NeighbourUniform {
@@ -91,7 +92,8 @@ impl NeighbourUniform {
             pointlike: sighting.pointlike as f32,
             cloudiness: clouds.is_some().into(),
             lights_gain: if view.has(Effect::Lights) { body.lights_gain } else { 0.0 },
-            padding: [0.0; 2],
+            lump_reach: sighting.portrait.figure.as_ref().map_or(0.0, |figure| figure.reach as f32),
+            padding: 0.0,
         }
     }
 }

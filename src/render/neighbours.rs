@@ -60,7 +60,7 @@ impl Neighbours {
             address_mode_u: wgpu::AddressMode::Repeat,
             ..bindings::smooth_sampler(device)
         };
-        let types = [TEXTURE, TEXTURE, TEXTURE, TEXTURE, SAMPLER];
+        let types = [TEXTURE, TEXTURE, TEXTURE, TEXTURE, TEXTURE, SAMPLER];
         Self {
             device: device.clone(),
             layout: bindings::layout(device, LABEL, wgpu::ShaderStages::FRAGMENT, &types),
@@ -84,7 +84,8 @@ impl Neighbours {
         let mut prepared = Sightings { sky: Some(sky.clone()), first_near, ..Default::default() };
         for sighting in &sky.sightings {
             let portrait = &sighting.portrait;
-            let images = portrait.maps.iter().chain([&portrait.rings]).map(|image| {
+            let figure = portrait.figure.as_ref().map(|figure| figure.map.clone());
+            let images = portrait.maps.iter().chain([&figure, &portrait.rings]).map(|image| {
                 let image = image.as_ref().unwrap_or(&self.transparent);
                 self.images.get_or_upload(&self.device, encoder, &image.0, |it| it.image(image))
             });

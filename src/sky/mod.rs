@@ -2,11 +2,13 @@
 //!
 //! Positions are in the fixed frame of the body whose ground is drawn, from its centre.
 
+mod figure;
 mod portrait;
 mod stars;
 
 use std::f64::consts::PI;
 
+pub(crate) use figure::Figure;
 use glam::{DMat3, DVec2, DVec3};
 pub(crate) use portrait::Portrait;
 pub(crate) use stars::{Star, stars};
@@ -23,6 +25,9 @@ const POINT_FADE_PX: [f64; 2] = [0.3, 1.5];
 /// Room around a body for its point of light, and for its edge to be smooth.
 const MARGIN_PX: f64 = 3.0;
 const FAINTEST_MAGNITUDE: f64 = 8.0;
+
+/// By [`Sighting::member`].
+pub(crate) type Portraits = rustc_hash::FxHashMap<Option<usize>, Portrait>;
 
 /// A ball that stands between a body and the Sun.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -72,7 +77,13 @@ pub(crate) struct Sky {
 
 impl Sky {
     /// `own_index` is the place of `own` among the system's members.
-    pub fn of(view: &View, own: &Body, own_index: Option<usize>, system: &System) -> Self {
+    pub fn of(
+        view: &View,
+        own: &Body,
+        own_index: Option<usize>,
+        system: &System,
+        portraits: &Portraits,
+    ) -> Self {
         let origin = own.orbit.position_m(view.time);
         let sun_distance_m =
             if own.orbit.is_a_stars() { ASTRONOMICAL_UNIT_M } else { origin.length() };
@@ -95,7 +106,7 @@ impl Sky {
         }));
         // From the star itself, its planets are lit from the centre.
         let source = if own.orbit.is_a_stars() { DVec3::ZERO } else { sun };
-        let scene = Scene { view, balls: &balls, sun: source, fixed_from_ecliptic };
+        let scene = Scene { view, portraits, balls: &balls, sun: source, fixed_from_ecliptic };
         let mut sightings: Vec<_> = balls.iter().filter_map(|ball| scene.sighting(ball)).collect();
         sightings.sort_by(|a, b| a.magnitude.total_cmp(&b.magnitude));
         sightings.truncate(MOST_SIGHTINGS);
@@ -116,6 +127,7 @@ struct Ball<'a> {
 
 struct Scene<'a> {
     view: &'a View,
+    portraits: &'a Portraits,
     /// The first is the one whose ground is drawn.
     balls: &'a [Ball<'a>],
     sun: DVec3,
@@ -126,9 +138,11 @@ impl Scene<'_> {
     fn sighting(&self, ball: &Ball) -> Option<Sighting> {
         let (view, body) = (self.view, ball.body);
         let rings_m = body.rings_m.filter(|_| view.has(Effect::Rings));
+        let portrait = self.portraits.get(&ball.member).cloned().unwrap_or_default();
+        let ground_m = body.radius_m * portrait.figure.as_ref().map_or(1.0, |it| it.reach.max(1.0));
         let reach_m = match (rings_m, ball.member) {
-            (Some([_, outer_m]), _) => outer_m.max(body.radius_m),
-            (None, Some(_)) => body.radius_m + body.air.map_or(0.0, |air| air.top_m.into()),
+            (Some([_, outer_m]), _) => outer_m.max(ground_m),
+            (None, Some(_)) => ground_m + body.air.map_or(0.0, |air| air.top_m.into()),
             (None, None) => return None,
         };
         let offset = ball.centre - view.camera.position;
@@ -159,7 +173,7 @@ impl Scene<'_> {
             magnitude,
             pointlike: if has_point { pointlike } else { 0.0 },
             is_near: over_clouds_m > ball.member.map_or(0.0, |_| offset.length()),
-            portrait: Portrait::default(),
+            portrait,
         })
     }
 

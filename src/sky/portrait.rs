@@ -1,8 +1,9 @@
 //! Small maps of a whole body, for when it is seen from another.
 
+use super::Figure;
 use crate::error::Warnings;
-use crate::formats::Layer;
 use crate::formats::rgba::Rgba;
+use crate::formats::{Interpolation, Layer};
 use crate::geo::TileId;
 use crate::object::Image;
 use crate::stream::{ImageForm, TileImage, TileLoader};
@@ -14,6 +15,7 @@ pub(crate) struct Portrait {
     pub maps: [Option<Image>; 3],
     /// One row, from the inner edge to the outer.
     pub rings: Option<Image>,
+    pub figure: Option<Figure>,
 }
 
 impl Portrait {
@@ -32,6 +34,22 @@ impl Portrait {
                 .iter()
                 .any(Option::is_some)
                 .then(|| Image::of(Rgba::from_fn(2 * SIDE, SIDE, pixel)))
+        })
+    }
+
+    pub fn read_figure(
+        loader: &mut TileLoader,
+        radius_m: f64,
+        warnings: &Warnings,
+    ) -> Option<Figure> {
+        let halves = TileId::ROOTS.map(|tile| {
+            warnings.unless_faulty(loader.heights(tile).found.strict(warnings)).flatten()
+        });
+        Figure::of_ground(|point| {
+            let [across, down] = point.map_uv();
+            let place = [(2.0 * across).fract(), down];
+            let half = halves[usize::from(across >= 0.5)].as_ref();
+            1.0 + half.map_or(0.0, |grid| grid.height_m(place, Interpolation::Linear)) / radius_m
         })
     }
 

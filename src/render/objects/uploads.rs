@@ -62,7 +62,7 @@ impl Uploads {
     }
 
     pub fn has_models(&self) -> bool {
-        !self.models.0.is_empty()
+        !self.models.is_empty()
     }
 
     pub fn forget_dropped(&mut self) {

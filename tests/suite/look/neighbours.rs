@@ -7,7 +7,7 @@ use terrella::{Camera, Effect, Effects, LatLng, Lens, Planet, Pose, Time, View};
 
 use super::{Photometer, Radiance};
 use crate::support::pictures::{hit_sphere, lit_view};
-use crate::support::tile_files::{put, solid_dds};
+use crate::support::tile_files::{elv_u8, put, solid_dds};
 use crate::system::folder_of;
 
 const SIDE_PX: u32 = 128;
@@ -118,6 +118,38 @@ fn a_neighbour_shows_its_map_and_from_afar_is_a_point() {
         let sky = photometer.measure(&view);
         let lit = sky.pixels.iter().filter(|pixel| pixel.y > 0.01).count();
         assert!(sky.centre().y > 0.05 && lit < 20, "{} {lit}", sky.centre());
+    }
+}
+
+#[test]
+fn lumpy_and_mesh_neighbours_keep_their_shapes() {
+    // Twice as long as it is wide, from pole to pole.
+    let octahedron = "MSHX1\nGROUPS 1\nGEOM 6 8\n1 0 0\n0 0 1\n-1 0 0\n0 0 -1\n0 2 0\n0 -2 0\n\
+        0 4 1\n1 4 2\n2 4 3\n3 4 0\n0 1 5\n1 2 5\n2 3 5\n3 0 5";
+    let root = folder_of(&[
+        ("Config/Sol.cfg", "Planet1 = Mars\nMars:Moon1 = Phobos\nMars:Moon2 = Deimos"),
+        ("Config/Mars.cfg", "Size = 1000"),
+        ("Config/Phobos.cfg", "Size = 1000"),
+        ("Config/Deimos.cfg", "Size = 1000\nMaxPatchResolution = 0"),
+        ("Meshes/Deimos.msh", octahedron),
+    ]);
+    let ellipsoid = elv_u8(5.0, 0.0, |_, row| {
+        let (sin, cos) = ((row as f64 - 129.0) / 256.0 * PI).sin_cos();
+        ((cos.hypot(sin / 2.0).recip() - 1.0) * 1000.0 / 5.0).round() as u8
+    });
+    for column in 0..2 {
+        put(root.path(), &format!("Textures/Phobos/Elev/04/000000/00000{column}.elv"), &ellipsoid);
+    }
+    let mars = Planet::builder().folder(root.path()).body("Mars").build().unwrap();
+    let mut photometer = Photometer::new(&mars);
+    for (name, area_m2) in [("Phobos", 2e6 * PI), ("Deimos", 4e6)] {
+        let centre = mars.pose_of(&mars.neighbour(name).unwrap(), Time::default()).0;
+        let mut view = looking(centre + DVec3::X * 1e5, centre, 3.0, Time::default());
+        view.sun = Some(LatLng::new(0.0, 0.0));
+        let pixel_m = 1e5 * 3f64.to_radians() / f64::from(SIDE_PX);
+        let lit = photometer.measure(&view).pixels.iter().filter(|pixel| pixel.y > 0.1).count();
+        let drawn_m2 = lit as f64 * pixel_m * pixel_m;
+        assert!((drawn_m2 / area_m2 - 1.0).abs() < 0.08, "{name}: {drawn_m2}");
     }
 }
 

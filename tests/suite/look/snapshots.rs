@@ -21,7 +21,7 @@ fn the_gallery_looks_as_it_did() {
         .lines()
         .filter_map(|line| line.strip_prefix("terrella ")?.split_once(" -o "))
         .collect();
-    assert_eq!(commands.len(), 9);
+    assert_eq!(commands.len(), 10);
     let mut changed = Vec::new();
     for (command, name) in commands {
         let [stored, drawn] = [root.join("tests/snapshots"), env!("CARGO_TARGET_TMPDIR").into()]
