@@ -25,7 +25,7 @@ mod surface;
 
 pub(crate) use base_tiles::import_base_tiles;
 pub(crate) use export::{Area, Export};
-pub(crate) use output::{Storage, Written};
+pub(crate) use output::Written;
 pub(crate) use pack::Packing;
 use progress::Progress;
 pub(crate) use recipe::{Recipe, numbers, parse_bounds, parse_positive};

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::shard::Shard;
 use crate::error::{Error, Result};
 use crate::formats::Layer;
+use crate::formats::zlib::Effort;
 use crate::geo::{Bounds, TileId};
 
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -64,7 +65,7 @@ pub(crate) struct Inputs {
     pub labels: Vec<PathBuf>,
 }
 
-#[derive(Clone, Debug, Default, clap::Args)]
+#[derive(Clone, Debug, Default, clap::Args, serde::Serialize, serde::Deserialize)]
 #[command(next_help_heading = "Treatment")]
 pub(crate) struct Look {
     /// A regional raster fades out over this many of its outer pixels
@@ -93,6 +94,16 @@ pub(crate) struct Look {
     pub compact: bool,
 }
 
+impl Look {
+    pub fn without_paths(&self) -> Self {
+        Self { flat_sea: self.flat_sea.as_ref().map(|_| PathBuf::new()), ..*self }
+    }
+
+    pub fn effort(&self) -> Effort {
+        if self.compact { Effort::Greatest } else { Effort::Usual }
+    }
+}
+
 impl Recipe {
     /// The same for all shards of a bake, wherever each keeps its inputs.
     pub fn checksum(&self, jobs: &[(Layer, TileId)]) -> u32 {
@@ -100,8 +111,7 @@ impl Recipe {
         let inputs = [surf, height, water, lights, clouds, cloud_colour, labels];
         let names = inputs.map(|paths| Vec::from_iter(paths.iter().map(|path| path.file_name())));
         let mut crc = libdeflater::Crc::new();
-        let look =
-            Look { flat_sea: self.look.flat_sea.as_ref().map(|_| PathBuf::new()), ..self.look };
+        let look = self.look.without_paths();
         crc.update(format!("{names:?} {look:?} {:?} {:?}", self.bounds, self.radius).as_bytes());
         for &(layer, tile) in jobs {
             crc.update(

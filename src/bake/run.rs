@@ -12,11 +12,10 @@ use super::output::{Output, Storage, Written, open_folder};
 use super::pile::Pile;
 use super::plan::{DEEPEST_LEVEL, Planner};
 use super::raster::{Cache, Raster, Role};
-use super::shard::{Done, Manifest};
+use super::shard::{Division, Done, Manifest};
 use super::stored::Stored;
 use super::{Progress, Recipe, labels};
 use crate::error::{Error, Result, Warnings};
-use crate::formats::zlib::Effort;
 use crate::formats::{Layer, lab};
 use crate::geo::TileId;
 use crate::planet::Planet;
@@ -72,8 +71,8 @@ pub(crate) fn bake(
 
 impl<'a> Baker<'a> {
     pub fn new(recipe: &'a Recipe, base: Option<&Planet>, warnings: &Warnings) -> Result<Self> {
-        let effort = if recipe.look.compact { Effort::Greatest } else { Effort::Usual };
-        let storage = if recipe.loose { Storage::Loose } else { Storage::Archives(effort) };
+        let storage =
+            if recipe.loose { Storage::Loose } else { Storage::Archives(recipe.look.effort()) };
         let output = Output::create(&recipe.output, storage)?;
         recipe.shard.map_or(Ok(()), |shard| shard.prepare(&recipe.output))?;
         let folder = open_folder(&recipe.output, TileFiles::Both)?;
@@ -90,21 +89,30 @@ impl<'a> Baker<'a> {
             base.map_or_else(|| Body::without_config(&name), |base| base.body().clone());
         new_body.radius_m = recipe.radius.unwrap_or(new_body.radius_m);
         let body = own_body.unwrap_or(new_body);
-        Ok(Self {
+        let step_m = recipe.look.height_step.or(body.height_step_m).unwrap_or(USUAL_HEIGHT_STEP_M);
+        let under = Stored {
+            stack: base.map_or(&folder, Planet::stack).clone(),
+            height_step_m: base.map_or(&body, Planet::body).height_step_m,
+            // The folder's own edits stay edits, so that they can still be reverted.
+            with_mods: base.is_some(),
+            warnings: warnings.clone(),
+        };
+        Ok(Self::without_inputs(recipe, body.radius_m, step_m as f32, under, folder, output))
+    }
+
+    pub fn without_inputs(
+        recipe: &'a Recipe,
+        radius_m: f64,
+        height_step_m: f32,
+        under: Stored,
+        folder: Stack,
+        output: Output,
+    ) -> Self {
+        Self {
             recipe,
-            radius_m: body.radius_m,
-            height_step_m: recipe
-                .look
-                .height_step
-                .or(body.height_step_m)
-                .unwrap_or(USUAL_HEIGHT_STEP_M) as f32,
-            under: Stored {
-                stack: base.map_or(&folder, Planet::stack).clone(),
-                height_step_m: base.map_or(&body, Planet::body).height_step_m,
-                // The folder's own edits stay edits, so that they can still be reverted.
-                with_mods: base.is_some(),
-                warnings: warnings.clone(),
-            },
+            radius_m,
+            height_step_m,
+            under,
             folder,
             surf: Pile::default(),
             water: Pile::default(),
@@ -115,7 +123,26 @@ impl<'a> Baker<'a> {
             cloud_colours: Pile::default(),
             output,
             tallest_m: AtomicU64::new(0),
-        })
+        }
+    }
+
+    /// Each pile, with the layer that is made from it.
+    pub fn piles(&self) -> [(Layer, &Pile); 7] {
+        [
+            (Layer::Surf, &self.surf),
+            (Layer::Surf, &self.water),
+            (Layer::Surf, &self.lights),
+            (Layer::Elev, &self.heights),
+            (Layer::Elev, &self.sea),
+            (Layer::Cloud, &self.clouds),
+            (Layer::Cloud, &self.cloud_colours),
+        ]
+    }
+
+    /// In the order of [`piles`](Self::piles).
+    pub fn piles_mut(&mut self) -> [&mut Pile; 7] {
+        let Self { surf, water, lights, heights, sea, clouds, cloud_colours, .. } = self;
+        [surf, water, lights, heights, sea, clouds, cloud_colours]
     }
 
     fn open_inputs(&mut self) -> Result<()> {
@@ -206,12 +233,15 @@ impl<'a> Baker<'a> {
             self.make(&jobs)?;
             return self.finish(&label_kinds);
         };
-        self.make(&shard.share(&jobs))?;
+        let division = Division::new(shard, &jobs);
+        self.make(&division.own)?;
+        let pieces = self.leave_for_merge(&division, shard.index == 1)?;
         let written = self.output.commit(&self.under.warnings)?;
         let done = Done {
             bake: self.recipe.checksum(&jobs),
             tiles: written.iter().map(|written| written.tiles).sum(),
             facts: self.facts(&label_kinds),
+            pieces,
         };
         Manifest { shard, done: Some(done) }.write(&self.recipe.output).map(|()| written)
     }

@@ -5,9 +5,8 @@ use std::path::PathBuf;
 use super::bake::report;
 use super::output;
 use crate::Result;
-use crate::bake::{self, Storage};
+use crate::bake;
 use crate::error::Warnings;
-use crate::formats::zlib::Effort;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -26,6 +25,5 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
-    let storage = if args.loose { Storage::Loose } else { Storage::Archives(Effort::Usual) };
-    report(&bake::merge(&args.shards, &args.output, storage, &Warnings::new(output::warn))?)
+    report(&bake::merge(&args.shards, &args.output, args.loose, &Warnings::new(output::warn))?)
 }

@@ -23,7 +23,7 @@ pub(crate) enum Crs {
 }
 
 pub(crate) struct Projection {
-    definition: String,
+    pub definition: String,
     map: Proj,
     wgs84: Proj,
 }

@@ -10,6 +10,7 @@ mod mosaic;
 mod pixel;
 mod rect;
 mod resample;
+mod summary;
 mod terraces;
 mod voids;
 
@@ -23,13 +24,16 @@ use mosaic::Mosaic;
 pub(crate) use mosaic::{Decoder, Part, RowSink};
 pub(crate) use pixel::{Role, Samples};
 pub(crate) use rect::Rect;
+pub(crate) use summary::Outline;
+use summary::Summary;
 
 use super::lattice::Lattice;
 use crate::error::Result;
 use crate::geo::Bounds;
 use pixel::Pixel;
 
-const OVERVIEW_BLOCK_PX: i64 = 256;
+/// A tile reads the input under every block that it touches, so small blocks keep a shard to its ground.
+const OVERVIEW_BLOCK_PX: i64 = 128;
 
 /// One or more files on one pixel grid, opened but not yet read.
 pub(crate) struct Sheet {
@@ -58,6 +62,8 @@ pub(crate) struct Raster {
     pub gain: Vec3,
     cache: Arc<Cache>,
     first_overview_owner: u64,
+    /// What stands for its files, when shards are merged.
+    summary: Option<Summary>,
 }
 
 impl Raster {
@@ -101,6 +107,7 @@ impl Raster {
             gain: Vec3::ONE,
             cache: cache.clone(),
             first_overview_owner: cache.new_owners(i64::BITS.into()),
+            summary: None,
         })
     }
 
@@ -170,7 +177,7 @@ impl Raster {
     fn window(&self, overview: u32, window: &Rect) -> Result<Vec<Pixel>> {
         let void = self.role.void();
         let mut out = vec![void; window.area()];
-        if overview == 0 {
+        if overview == 0 && self.summary.is_none() {
             self.mosaic.read(window, &mut out, void, &self.cache)?;
             return Ok(out);
         }
@@ -181,6 +188,10 @@ impl Raster {
             };
             let key = (self.first_overview_owner + u64::from(overview), block.min);
             let fill = || {
+                if let Some(pixels) = self.summary.as_ref().and_then(|it| it.block(overview, block))
+                {
+                    return self.cache.put(key, pixels?, false);
+                }
                 let finer = self.window(overview - 1, &enlarged(1))?;
                 self.cache.put(key, self.halved(&finer, &enlarged(1), overview - 1), true)
             };

@@ -9,7 +9,7 @@ use crate::formats::rgba::Srgb;
 pub(crate) type Pixel = [u8; 4];
 
 /// What a raster is read for.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Role {
     /// Surface colour or night lights. Alpha is coverage.
     Colour,

@@ -5,7 +5,7 @@ use glam::DVec2;
 use super::pixel::Pixel;
 
 /// From `min` up to but not including `max`, x then y.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Rect {
     pub min: [i64; 2],
     pub max: [i64; 2],

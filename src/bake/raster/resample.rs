@@ -142,6 +142,12 @@ fn span(indices: &[i64]) -> [i64; 2] {
 }
 
 impl Raster {
+    /// The overview that is sampled at points this far apart.
+    pub fn overview_for(&self, step_deg: DVec2) -> u32 {
+        let stride_px = (step_deg / self.georef.pixel_deg()).min_element();
+        (stride_px.log2().floor() as u32).min(self.last_overview())
+    }
+
     /// None if the lattice misses the raster.
     pub(super) fn resample(&self, lattice: &Lattice) -> Result<Option<Sampled>> {
         let is_near = |margin_deg: f64| {
@@ -160,7 +166,7 @@ impl Raster {
             return Ok(None);
         }
         let stride_px = DVec2::from(lattice.step_deg()) / self.georef.pixel_deg();
-        let overview = (stride_px.min_element().log2().floor() as u32).min(self.last_overview());
+        let overview = self.overview_for(lattice.step_deg().into());
         let mut sampled =
             Sampled { values: Vec::new(), places: Places::Each(Vec::new()), stride_px, overview };
         if self.georef.is_separable() {

@@ -1,6 +1,9 @@
 //! `bake --shard` and `merge`.
 
-use super::{Desk, rough};
+use std::process::Command;
+
+use super::{Desk, has_gdal, rough};
+use crate::support::present;
 
 #[test]
 fn merged_shards_are_the_unsharded_bake_byte_for_byte() {
@@ -26,14 +29,117 @@ fn merged_shards_are_the_unsharded_bake_byte_for_byte() {
     assert!(desk.files("Merged") == desk.files("Whole"));
 }
 
+/// Bakes whole and in shards, and merges with the inputs out of reach.
+#[track_caller]
+fn assert_shards_match(desk: &Desk, count: u32, inputs: &str) {
+    let bake = |words: String| desk.run(&format!("bake {words} {inputs}"));
+    bake("-o Whole/P".to_owned());
+    (1..=count).for_each(|index| _ = bake(format!("-o shards/{index} --shard {index}/{count}")));
+    std::fs::rename(desk.path("in"), desk.path("away")).unwrap();
+    desk.run(
+        &(1..=count)
+            .fold("merge -o Merged/P".to_owned(), |words, index| format!("{words} shards/{index}")),
+    );
+    assert!(desk.files("Merged") == desk.files("Whole"), "{inputs}");
+    std::fs::rename(desk.path("away"), desk.path("in")).unwrap();
+    ["Whole", "Merged", "shards"]
+        .iter()
+        .for_each(|name| std::fs::remove_dir_all(desk.path(name)).unwrap());
+}
+
 #[test]
-fn a_shard_does_not_read_the_input_of_another() {
+fn every_treatment_survives_sharding_and_the_merge_needs_no_input() {
     let desk = Desk::new();
-    for y in 0..8 {
-        desk.write(&format!("tiles/4/8/{y}.png"), "");
-        desk.heights(&format!("tiles/4/8/{y}.png"), [256, 256], rough);
+    desk.write("in/base/base.cfg", "Size = 3e6\nElevationResolution = 2");
+    desk.heights("in/h.png", [700, 500], |x, y| rough(x, y) / 25 * 25);
+    desk.picture("in/c.png", [900, 600], |x, y| [x as u8, y as u8, (x * y) as u8]);
+    desk.run("bake -o in/base --height in/h.png --surf in/c.png --water in/c.png");
+    desk.run("edit in/base raise --at 5,175 --radius 500000 --height 300");
+    let treated = "--bounds 160,-10,-170,15 --base in/base --height in/h.png --smooth-terraces 25 \
+        --flat-sea in/c.png --surf in/c.png --match-colours --lights in/c.png --warm-lights --max-level 7";
+    assert_shards_match(&desk, 3, treated);
+    assert_shards_match(&desk, 5, "--height in/h.png --compact --max-level 4");
+    if has_gdal() {
+        let place = "-a_srs EPSG:32633 -a_ullr 400000 5200000 610000 5050000 -a_nodata 1000";
+        desk.gdal(&format!("gdal_translate -q {place} in/h.png in/utm.tif"));
+        assert_shards_match(&desk, 2, "--height in/utm.tif --max-level 10");
     }
-    desk.write("tiles/4/8/7.png", "damaged");
-    desk.run("bake -o 1 --shard 1/4 --height tiles");
-    assert!(desk.command("bake -o 4 --shard 4/4 --height tiles").fails(1).contains("7.png"));
+}
+
+/// A square of XYZ tiles in the tropics, whose heights call for level 11.
+fn mosaic(desk: &Desk, side: u32) -> Vec<String> {
+    let names =
+        (0..side * side).map(|at| format!("in/8/{}/{}.png", 128 + at % side, 112 + at / side));
+    let draw = |name: &String| {
+        desk.write(name, "");
+        desk.heights(name, [256, 256], rough);
+    };
+    names.inspect(draw).collect()
+}
+
+#[test]
+fn no_shard_reads_the_far_side_of_the_input() {
+    let desk = Desk::new();
+    let names = mosaic(&desk, 12);
+    let corners = [0, 11, 132, 143].map(|at| &names[at]);
+    desk.run("bake -o Base --surf in --max-level 4");
+    let bake = |index| {
+        desk.command(&format!("bake -o {index} --shard {index}/4 --height in --base Base")).run()
+    };
+    // Each corner is damaged in turn, which only a shard that reads it can notice.
+    for corner in corners {
+        let sound = desk.read(corner);
+        desk.write(corner, &sound[..100]);
+        let failures =
+            Vec::from_iter((1..=4).map(bake).filter(|outcome| outcome.status != Some(0)));
+        assert!((1..=2).contains(&failures.len()), "{} shards read {corner}", failures.len());
+        assert!(
+            failures.iter().all(|outcome| outcome.stderr.contains(&corner[corner.len() - 7..]))
+        );
+        desk.write(corner, sound);
+    }
+}
+
+#[test]
+fn gnu_parallel_runs_the_shards_and_runs_a_failed_one_again() {
+    let Some(parallel) = present("/usr/bin/parallel".into()) else { return };
+    let desk = Desk::new();
+    let corner = mosaic(&desk, 8).remove(0);
+    desk.run("bake -o Whole/P --height in --max-level 10");
+    let run = || {
+        let mut command = Command::new(&parallel);
+        command.args([
+            "--will-cite",
+            "--joblog",
+            "jobs",
+            "--resume-failed",
+            "-q",
+            env!("CARGO_BIN_EXE_terrella"),
+        ]);
+        command.args(
+            "bake -o shards/{} --shard {}/4 --height in --max-level 10 ::: 1 2 3 4".split(' '),
+        );
+        command
+            .current_dir(desk.path(""))
+            .env("PARALLEL_HOME", desk.path(""))
+            .output()
+            .unwrap()
+            .status
+            .success()
+    };
+    let merge = || desk.command("merge -o Merged/P shards/1 shards/2 shards/3 shards/4");
+    let sound = desk.read(&corner);
+    desk.write(&corner, &sound[..100]);
+    assert!(!run());
+    let message = merge().fails(1);
+    assert!(message.contains("shards are missing: 1/4") && !message.contains("4/4"), "{message}");
+    desk.write(&corner, sound);
+    assert!(run());
+
+    let pieces = desk.read("shards/1/coarse.bin");
+    desk.write("shards/1/coarse.bin", &pieces[..pieces.len() - 1]);
+    assert!(merge().fails(1).contains("coarse.bin: the file is cut short"));
+    desk.write("shards/1/coarse.bin", pieces);
+    merge().succeeds();
+    assert!(desk.files("Merged") == desk.files("Whole"));
 }

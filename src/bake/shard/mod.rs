@@ -1,18 +1,23 @@
 //! One bake in independent parts, and joining them.
 //!
-//! Every tile is made from the inputs alone, so a shard is simply a run of the bake's list of tiles.
+//! Every tile is made from the inputs alone, so a shard is simply a part of the bake's list of tiles.
+//! The few coarse tiles that no shard can make from its own ground are made by the merge.
+
+mod coarse;
+mod division;
 
 use std::collections::BTreeMap;
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+use self::coarse::{Piece, Pieces};
+pub(super) use self::division::Division;
 use super::config::{ConfigFiles, Facts};
 use super::output::{Output, Storage, Written, open_folder, read_stored};
 use super::{Progress, files};
 use crate::error::{Error, ErrorKind, Result, Warnings};
 use crate::formats::Layer;
-use crate::geo::TileId;
 use crate::store::TileFiles;
 use crate::store::paths::read_text;
 
@@ -48,17 +53,6 @@ impl fmt::Display for Shard {
 }
 
 impl Shard {
-    /// Its band of latitude in each layer, from jobs that are in order of layer and then latitude.
-    pub(super) fn share(self, jobs: &[(Layer, TileId)]) -> Vec<(Layer, TileId)> {
-        let band = |jobs: &[(Layer, TileId)]| {
-            let edge = |index: u32| {
-                (jobs.len() as u64 * u64::from(index) / u64::from(self.count)) as usize
-            };
-            jobs[edge(self.index - 1)..edge(self.index)].to_vec()
-        };
-        jobs.chunk_by(|one, next| one.0 == next.0).flat_map(band).collect()
-    }
-
     /// Refuses a folder that holds anything but an earlier attempt at this shard, and clears that.
     pub(super) fn prepare(self, folder: &Path) -> Result<()> {
         let is_retry = Manifest::read(folder).is_ok_and(|manifest| manifest.shard == self);
@@ -92,6 +86,7 @@ pub(super) struct Done {
     pub bake: u32,
     pub tiles: usize,
     pub facts: Facts,
+    pub pieces: Vec<Piece>,
 }
 
 impl Manifest {
@@ -110,7 +105,7 @@ impl Manifest {
 pub(crate) fn merge(
     folders: &[PathBuf],
     target: &Path,
-    storage: Storage,
+    loose: bool,
     warnings: &Warnings,
 ) -> Result<Vec<Written>> {
     let mut shards = BTreeMap::new();
@@ -142,7 +137,12 @@ pub(crate) fn merge(
         return Err(Error::new(ErrorKind::NotFound, fault));
     }
 
-    let output = Output::create(target, storage)?;
+    let pieces =
+        Pieces::gather(shards.values().map(|(folder, done)| (folder.as_path(), &done.pieces[..])));
+    let create = |effort| {
+        Output::create(target, if loose { Storage::Loose } else { Storage::Archives(effort) })
+    };
+    let (output, tallest_m) = pieces.bake(target, create, warnings)?;
     let progress = Progress::new("merging", shards.values().map(|(_, done)| done.tiles).sum());
     let mut facts: Option<Facts> = None;
     for (folder, done) in shards.into_values() {
@@ -161,7 +161,10 @@ pub(crate) fn merge(
             ))
             .in_file(folder));
         }
-        facts = Some(facts.map_or_else(|| done.facts.clone(), |facts| facts.joined(&done.facts)));
+        facts = Some(facts.map_or_else(
+            || Facts { tallest_m: tallest_m.max(done.facts.tallest_m), ..done.facts.clone() },
+            |facts| facts.joined(&done.facts),
+        ));
     }
     drop(progress);
     let written = output.commit(warnings)?;
