@@ -272,7 +272,8 @@ impl<'a> Baker<'a> {
                 Layer::Cloud => self.bake_clouds(tile),
                 _ => self.bake_surface(tile),
             }
-        })
+        })?;
+        self.under.stack.check_answered()
     }
 
     fn facts(&self, label_kinds: &str) -> Facts {

@@ -133,7 +133,9 @@ impl Stored {
     pub fn image(&self, layer: Layer, tile: TileId) -> Result<Option<Vec<Vec4>>> {
         let lattice = Lattice::pixels(tile);
         let load = |tile| self.load(layer, tile, |file| Ok(Dds::parse(&file)?.to_rgba()));
-        let Some(supplier) = self.supplier(layer, tile) else {
+        let supplier = self.supplier(layer, tile);
+        self.stack.check_answered()?;
+        let Some(supplier) = supplier else {
             return if tile.level() < TileId::ROOT_LEVEL {
                 self.squeezed(layer, &lattice)
             } else {

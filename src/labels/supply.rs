@@ -72,6 +72,8 @@ pub(super) struct Supply {
     open: Opener,
     tiles: FxHashMap<TileId, LabelTile>,
     retries: FxHashMap<TileId, Retry>,
+    /// That of the sources when the tiles were read.
+    revision: u64,
     labels_held: usize,
     /// They start when a view first has labels.
     workers: Option<Workers<Load>>,
@@ -89,6 +91,7 @@ impl Supply {
             open,
             tiles: FxHashMap::default(),
             retries: FxHashMap::default(),
+            revision: 0,
             labels_held: 0,
             workers: None,
             worker_count: worker_count.min(MOST_WORKERS),
@@ -110,6 +113,11 @@ impl Supply {
                 self.labels_held += tile.entries.len();
                 self.tiles.insert(id, tile);
             }
+        }
+        let revision = self.catalogue.as_ref().map_or(0, |catalogue| catalogue.stack.revision());
+        if std::mem::replace(&mut self.revision, revision) != revision {
+            (self.tiles, self.retries, self.labels_held, has_news) =
+                (Default::default(), Default::default(), 0, true);
         }
         has_news
     }

@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use parking_lot::Mutex;
+
 use super::archive::Archive;
 use super::errand;
 use super::loose::LooseFiles;
@@ -70,6 +72,8 @@ pub(crate) struct Stack {
     hidden: &'static [Layer],
     /// One for each set of sources whose files may be replaced while they are read.
     revisions: Vec<Arc<AtomicU64>>,
+    /// A passing fault for which `presence` has said that there is nothing.
+    unanswered: Arc<Mutex<Option<Error>>>,
 }
 
 impl Stack {
@@ -177,7 +181,16 @@ impl Stack {
     /// What the sources hold at an address. One that cannot tell holds nothing.
     pub fn presence(&self, layer: Layer, tile: TileId) -> Presence {
         let found = self.look_up(layer, tile, |_| Ok(()));
+        if let Some(fault) = found.faults.into_iter().find(Error::is_passing) {
+            *self.unanswered.lock() = Some(fault);
+        }
         Presence { here: found.tile.is_some(), below: found.below }
+    }
+
+    /// An error if, since the last call, `presence` has taken a server's silence for an absent tile.
+    /// For those who would write the conclusion down.
+    pub fn check_answered(&self) -> Result<()> {
+        self.unanswered.lock().take().map_or(Ok(()), Err)
     }
 
     /// The bytes of a tile's loose file, wherever it is stored.

@@ -113,6 +113,7 @@ impl Baker<'_> {
                 }
             }
         }
+        self.under.stack.check_answered()?;
         write(&self.recipe.output.join(FILE), &makers)
     }
 

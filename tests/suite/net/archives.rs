@@ -294,6 +294,19 @@ fn an_archive_that_is_cut_short_costs_only_the_tiles_that_it_lacks() {
 }
 
 #[test]
+fn a_bake_over_a_base_that_cannot_be_read_whole_writes_nothing() {
+    let server = serve(assets(), |request, reply| match request.path().ends_with("Surf.tree") {
+        true => Reply::new(503, "").with("Retry-After", 0),
+        false => reply,
+    });
+    let user = User::new();
+    image::RgbImage::new(8, 8).save(user.folder.path().join("patch.png")).unwrap();
+    let bake = user.command("bake -o Patch --surf patch.png --bounds 0,0,9,9 --base");
+    assert!(bake.arg(server.url("Earth")).fails(1).contains("503"));
+    assert!(!user.folder.path().join("Patch").exists());
+}
+
+#[test]
 fn tokens_reach_the_server_and_nothing_else() {
     let (root, user) = (plain(1000.0), User::new());
     let server = serve(root.path(), |request, reply| match request.range() {

@@ -78,7 +78,7 @@ fn mosaic(desk: &Desk, side: u32) -> Vec<String> {
 }
 
 #[test]
-fn no_shard_reads_the_far_side_of_the_input() {
+fn no_shard_reads_more_than_one_side_of_the_input() {
     let desk = Desk::new();
     let names = mosaic(&desk, 12);
     let corners = [0, 11, 132, 143].map(|at| &names[at]);
@@ -87,17 +87,17 @@ fn no_shard_reads_the_far_side_of_the_input() {
         desk.command(&format!("bake -o {index} --shard {index}/4 --height in --base Base")).run()
     };
     // Each corner is damaged in turn, which only a shard that reads it can notice.
+    let mut corners_read = [0; 4];
     for corner in corners {
         let sound = desk.read(corner);
         desk.write(corner, &sound[..100]);
-        let failures =
-            Vec::from_iter((1..=4).map(bake).filter(|outcome| outcome.status != Some(0)));
-        assert!((1..=2).contains(&failures.len()), "{} shards read {corner}", failures.len());
-        assert!(
-            failures.iter().all(|outcome| outcome.stderr.contains(&corner[corner.len() - 7..]))
-        );
+        let noticed =
+            [1, 2, 3, 4].map(|index| bake(index).stderr.contains(&corner[corner.len() - 7..]));
+        assert!(noticed.contains(&true) && noticed.contains(&false), "{corner}: {noticed:?}");
+        corners_read = [0, 1, 2, 3].map(|shard| corners_read[shard] + u32::from(noticed[shard]));
         desk.write(corner, sound);
     }
+    assert!(corners_read.iter().all(|&count| count <= 2), "{corners_read:?}");
 }
 
 #[test]
