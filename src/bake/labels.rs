@@ -9,8 +9,8 @@ use super::stored::Stored;
 use crate::error::{Error, Result};
 use crate::formats::Layer;
 use crate::formats::lab::Label;
-use crate::formats::table::{Row, Table};
-use crate::geo::{LatLng, TileId};
+use crate::formats::table::{LAT, LNG, Row, Table};
+use crate::geo::TileId;
 use crate::store::paths::read_text;
 
 /// A label shows once the ground is drawn this many levels below the tile that stores it.
@@ -20,8 +20,6 @@ const DEEPEST_LEVEL: u8 = 16;
 const NEW_LABELS_PER_TILE: usize = 4;
 
 const NAME: &[&str] = &["name", "label", "place", "city", "title", "featurename", "placename"];
-const LAT: &[&str] = &["lat", "latitude", "centerlatitude", "y"];
-const LNG: &[&str] = &["lng", "lon", "long", "longitude", "centerlongitude", "x"];
 
 pub(super) struct Place {
     label: Label,
@@ -44,11 +42,7 @@ pub(super) fn read(path: &Path) -> Result<Vec<Place>> {
 
 fn place(row: &Row) -> Result<Place> {
     let name = row.text(NAME).ok_or_else(|| Error::bad_data("there is no name"))?;
-    let (lat, lng) = row
-        .text(LAT)
-        .zip(row.text(LNG))
-        .ok_or_else(|| Error::bad_data("the latitude or longitude is missing"))?;
-    let mut place: LatLng = format!("{lat};{lng}").parse()?;
+    let mut place = row.point()?;
     place.lat_deg = place.lat_deg.min(90.0 - 1e-9);
     let is_capital = row.text(&["capital"]).is_some_and(|flag| {
         ["1", "1.0", "1,0", "y", "true", "yes", "x"].contains(&&*flag.to_lowercase())

@@ -2,13 +2,11 @@
 
 use std::path::Path;
 
-use crate::formats::table::{Column, Row, Table};
+use crate::formats::table::{Column, LAT, LNG, Row, Table};
 use crate::store::paths::read_text;
-use crate::{Error, LatLng, Lens, Planet, Pose, Result, View};
+use crate::{Error, Lens, Planet, Pose, Result, View};
 
 const NAME: Column = &["name", "view", "title"];
-const LAT: Column = &["lat", "latitude"];
-const LNG: Column = &["lng", "lon", "long", "longitude"];
 const ALT: Column = &["alt", "altitude"];
 const DEFAULT_FOV_DEG: f64 = 45.0;
 
@@ -49,9 +47,8 @@ pub(crate) fn read_views(
 
 fn view(row: &Row, planet: &Planet, size_px: [u32; 2]) -> Result<NamedView> {
     let lacks = |column: Column| Error::bad_data(format_args!("it has no {}", column[0]));
-    let text = |column| row.text(column).ok_or_else(|| lacks(column));
-    let name = text(NAME)?.replace(char::is_control, " ");
-    let over: LatLng = format!("{};{}", text(LAT)?, text(LNG)?).parse()?;
+    let name = row.text(NAME).ok_or_else(|| lacks(NAME))?.replace(char::is_control, " ");
+    let over = row.point()?;
     let down = Pose::new(over.lat_deg, over.lng_deg, row.number(ALT)?.ok_or_else(|| lacks(ALT))?);
     let pitch_deg = row.number(&["pitch"])?.unwrap_or(down.pitch_deg);
     if pitch_deg.abs() > 90.0 {

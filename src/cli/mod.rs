@@ -3,6 +3,7 @@
 mod bake;
 mod bench;
 mod check;
+mod completions;
 mod edit;
 mod export;
 mod height;
@@ -14,6 +15,7 @@ mod network;
 mod output;
 mod pack;
 pub(crate) mod place;
+mod points;
 mod render;
 mod source;
 mod unpack;
@@ -30,6 +32,9 @@ use crate::error::Result;
 /// A real-time planetary terrain renderer for Orbiter-format tiles.
 #[derive(Parser)]
 #[command(name = "terrella", version, args_conflicts_with_subcommands = true)]
+#[command(
+    after_help = "Examples:\n  terrella\n  terrella Orbiter --body Saturn\n  terrella render -o earth.png\n  terrella bake --help"
+)]
 #[cfg_attr(not(feature = "viewer"), command(arg_required_else_help = true))]
 struct Cli {
     #[command(subcommand)]
@@ -43,6 +48,9 @@ struct Cli {
 enum Command {
     /// Fly around a planet in a window (the default)
     #[cfg(feature = "viewer")]
+    #[command(
+        after_help = "Examples:\n  terrella view --at Everest\n  terrella view Orbiter --overlay SSV --at Vandenberg --time now"
+    )]
     View(view::Args),
     /// Wait for every tile of a view, then write one picture
     Render(render::Args),
@@ -68,6 +76,8 @@ enum Command {
     Export(export::Args),
     /// Turn Orbiter 2010's base tiles into Surf tiles
     ImportBaseTiles(import_base_tiles::Args),
+    /// Print a script that completes terrella's commands in a shell
+    Completions(completions::Args),
 }
 
 impl Command {
@@ -87,6 +97,7 @@ impl Command {
             Self::Edit(args) => edit::run(&args),
             Self::Export(args) => export::run(&args),
             Self::ImportBaseTiles(args) => import_base_tiles::run(&args),
+            Self::Completions(args) => completions::run(&args),
         }
     }
 }
@@ -102,6 +113,32 @@ pub fn main() -> ExitCode {
         Err(error) => {
             output::note(format_args!("error: {error}"));
             ExitCode::FAILURE
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    use super::*;
+
+    #[test]
+    fn every_command_has_examples_that_it_accepts() {
+        let program = Cli::command();
+        for command in program.get_subcommands().chain([&program]) {
+            let help = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+            let examples: Vec<_> =
+                help.lines().filter(|line| line.starts_with("  terrella")).collect();
+            assert!(!examples.is_empty(), "{}", command.get_name());
+            // Quoting, variables and redirection are a shell's business.
+            for example in examples.iter().filter(|it| !it.contains(['"', '\'', '$', '{', '\\'])) {
+                let words = example
+                    .split_whitespace()
+                    .take_while(|word| !word.starts_with(['<', '>', '|', '&', '#']));
+                let fault = Cli::try_parse_from(words).err().filter(clap::Error::use_stderr);
+                assert!(fault.is_none(), "{example}: {fault:?}");
+            }
         }
     }
 }

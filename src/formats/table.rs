@@ -3,12 +3,16 @@
 use csv::{ReaderBuilder, StringRecord, Trim};
 
 use crate::error::{Error, Result};
+use crate::geo::LatLng;
 
 /// The header must be within so many rows of the top.
-const TITLE_ROWS: usize = 20;
+pub(crate) const TITLE_ROWS: usize = 20;
 
 /// The names that one column goes by, in lower case and with letters only.
 pub(crate) type Column<'a> = &'a [&'a str];
+
+pub(crate) const LAT: Column = &["lat", "latitude", "centerlatitude", "y"];
+pub(crate) const LNG: Column = &["lng", "lon", "long", "longitude", "centerlongitude", "x"];
 
 pub(crate) struct Table {
     header: Vec<String>,
@@ -99,6 +103,13 @@ impl Row<'_> {
                 Err(Error::bad_data(format_args!("{} should be a number, not `{text}`", column[0])))
             }
         }
+    }
+
+    /// From the columns [`LAT`] and [`LNG`].
+    pub fn point(&self) -> Result<LatLng> {
+        let missing = || Error::bad_data("the latitude or longitude is missing");
+        let (lat, lng) = self.text(LAT).zip(self.text(LNG)).ok_or_else(missing)?;
+        format!("{lat};{lng}").parse()
     }
 
     /// Puts the row's line before an error.

@@ -17,8 +17,6 @@ use std::time::{Duration, Instant};
 
 #[cfg(any(feature = "cli", feature = "capi"))]
 pub(crate) use offscreen::open_device;
-#[cfg(feature = "viewer")]
-pub(crate) use offscreen::read_texture;
 pub use offscreen::{Offscreen, Picture};
 pub use options::Options;
 pub use stats::Stats;

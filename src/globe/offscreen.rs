@@ -1,13 +1,11 @@
 //! Pictures in main memory, for hosts that have no wgpu of their own.
 
-use std::sync::mpsc;
-
 use wgpu::{Texture, TextureFormat, TextureUsages};
 
 use super::{Globe, Options};
 use crate::error::{Error, Result};
 use crate::planet::Planet;
-use crate::render::{Target, guarded, wait_for};
+use crate::render::{Target, guarded, read_texture};
 use crate::view::View;
 
 /// A [`Globe`] with a device of its own, which draws into main memory.
@@ -142,54 +140,6 @@ impl From<Globe> for Offscreen {
     fn from(globe: Globe) -> Self {
         Self { globe }
     }
-}
-
-/// The texels of an uncompressed texture, in unpadded rows. It submits, and waits for the GPU.
-pub(crate) fn read_texture(
-    device: &wgpu::Device,
-    queue: &wgpu::Queue,
-    texture: &Texture,
-) -> Result<Vec<u8>> {
-    let row_bytes = texture.width()
-        * texture
-            .format()
-            .block_copy_size(None)
-            .ok_or_else(|| Error::gpu("the texture cannot be read back"))?;
-    let pitch = row_bytes.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
-    let size = u64::from(pitch) * u64::from(texture.height());
-    if size > device.limits().max_buffer_size {
-        return Err(Error::invalid(format_args!(
-            "a picture of {size} bytes is more than the device can hand back"
-        )));
-    }
-    let usage = wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ;
-    let buffer = device.create_buffer(&wgpu::BufferDescriptor {
-        label: Some("terrella.readback"),
-        size,
-        usage,
-        mapped_at_creation: false,
-    });
-    let layout =
-        wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(pitch), rows_per_image: None };
-    let mut encoder = device.create_command_encoder(&wgpu::CommandEncoderDescriptor {
-        label: Some("terrella.readback"),
-    });
-    encoder.copy_texture_to_buffer(
-        texture.as_image_copy(),
-        wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
-        texture.size(),
-    );
-    let copied = queue.submit([encoder.finish()]);
-    let (sender, mapped) = mpsc::channel();
-    buffer.map_async(wgpu::MapMode::Read, .., move |result| drop(sender.send(result)));
-    wait_for(device, copied)?;
-    mapped.recv().map_err(Error::gpu)?.map_err(Error::gpu)?;
-    let rows = buffer.get_mapped_range(..).map_err(Error::gpu)?;
-    Ok(rows
-        .chunks_exact(pitch as usize)
-        .map(|row| &row[..row_bytes as usize])
-        .collect::<Vec<_>>()
-        .concat())
 }
 
 fn distances_m(view: &View, depth: &[u8]) -> Vec<f32> {

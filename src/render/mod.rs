@@ -18,6 +18,7 @@ mod objects;
 mod pipeline;
 mod pools;
 mod present;
+mod readback;
 mod renderer;
 mod scene;
 mod shaders;
@@ -31,5 +32,6 @@ mod variant;
 mod view_state;
 
 pub(crate) use faults::{guarded, wait_for};
+pub(crate) use readback::read_texture;
 pub(crate) use renderer::{Renderer, device_descriptor, device_room};
 pub use target::Target;

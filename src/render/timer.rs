@@ -75,19 +75,14 @@ impl PassTimer {
             bytes,
             BufferUsages::QUERY_RESOLVE | BufferUsages::COPY_SRC,
         );
-        let readable = new_buffer(device, "terrella.timer", bytes, BufferUsages::MAP_READ);
-        let mut encoder = device.create_command_encoder(&Default::default());
-        encoder.resolve_query_set(queries, 0..2 * self.names.len() as u32, &resolved, 0);
-        encoder.copy_buffer_to_buffer(&resolved, 0, &readable, 0, None);
-        queue.submit([encoder.finish()]);
-        readable.map_async(wgpu::MapMode::Read, .., drop);
-        device.poll(wgpu::PollType::wait_indefinitely()).ok()?;
-        let stamps: Vec<[u64; 2]> = readable
-            .get_mapped_range(..)
-            .ok()?
+        let stamps = super::readback::read_back(device, queue, bytes, |encoder, readable| {
+            encoder.resolve_query_set(queries, 0..2 * self.names.len() as u32, &resolved, 0);
+            encoder.copy_buffer_to_buffer(&resolved, 0, readable, 0, None);
+        });
+        let stamps = stamps.ok()?;
+        let stamps = stamps
             .chunks_exact(size_of::<[u64; 2]>())
-            .map(bytemuck::pod_read_unaligned)
-            .collect();
+            .map(bytemuck::pod_read_unaligned::<[u64; 2]>);
         let mut times: Vec<(&'static str, Duration)> = Vec::new();
         for (&name, [start, end]) in self.names.iter().zip(stamps) {
             let time = Duration::from_nanos(

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::formats::text;
 
 /// The largest text file that is read. The largest in a stock Orbiter is a few megabytes.
-const MAX_TEXT_BYTES: u64 = 256 << 20;
+pub(crate) const MAX_TEXT_BYTES: u64 = 256 << 20;
 
 /// Resolves `relative` under `folder`, in any letter case and with either kind of slash.
 pub(crate) fn find_ignoring_case(folder: &Path, relative: impl AsRef<Path>) -> Option<PathBuf> {

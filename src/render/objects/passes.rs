@@ -16,6 +16,7 @@ use crate::view::Show;
 
 /// The pass that a pipeline is for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[expect(clippy::large_enum_variant, reason = "only a few are made in a frame")]
 pub(in crate::render) enum ObjectPass {
     Scene(Variant),
     /// The host's depth texture, by its format and sample count.

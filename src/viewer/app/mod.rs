@@ -22,9 +22,9 @@ use super::scene::{Drawn, Gpu, Scene};
 use super::watch::Watch;
 use super::{Launch, Shell, places};
 use crate::cli::place::Named;
-use crate::globe::read_texture;
 use crate::labels::{Found, Rank};
 use crate::planet::Approach;
+use crate::render::read_texture;
 use crate::{Effect, Error, Interpolation, LatLng, Lens, Options, Pose, Quality, Result, View};
 
 /// Asks for a frame, from any thread.
