@@ -96,6 +96,9 @@ mod terrain;
 #[cfg(test)]
 #[path = "../tests/suite/support/data.rs"]
 mod test_data;
+#[cfg(test)]
+#[path = "../tests/suite/support/seed.rs"]
+mod test_seed;
 mod view;
 #[cfg(feature = "viewer")]
 mod viewer;

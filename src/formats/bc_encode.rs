@@ -232,6 +232,7 @@ mod tests {
     use super::*;
 
     proptest! {
+        #![proptest_config(crate::test_seed::seeded(256))]
         #[test]
         fn a_flat_colour_is_kept_within_two_codes(colour: [u8; 3]) {
             let block = [[colour[0], colour[1], colour[2], 255]; 16];

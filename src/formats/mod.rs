@@ -20,6 +20,8 @@ pub(crate) mod mkr;
 pub(crate) mod msh;
 pub(crate) mod records;
 pub(crate) mod rgba;
+#[cfg(all(test, feature = "cli"))]
+mod round_trips;
 pub(crate) mod scn;
 pub(crate) mod sites;
 pub(crate) mod star_bin;

@@ -185,7 +185,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(1), ..ProptestConfig::with_cases(4000) })]
+        #![proptest_config(crate::test_seed::seeded(4000))]
 
         #[test]
         fn ground_under_any_pixel_is_seen_and_no_nearer_than_stated(

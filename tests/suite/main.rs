@@ -15,6 +15,7 @@ mod look;
 mod net;
 mod scenery;
 mod scenes;
+mod selection;
 mod support;
 mod system;
 mod texels;
