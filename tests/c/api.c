@@ -1,5 +1,5 @@
-/* Every function of the C API, rightly and wrongly used. The argument is a planet folder with a
- * radius of 1,000 km, no heights, and a damaged Surf tile. */
+/* Every function of the C API, rightly and wrongly used. The arguments are a planet folder with a
+ * radius of 1,000 km, no heights, and a damaged Surf tile, and a scenario to open on it. */
 #include <math.h>
 #include <stdatomic.h>
 
@@ -65,6 +65,23 @@ static void services_and_credits(void) {
     INVALID(terrella_planet_create_online(&options, NULL, &planet), "`network` is null");
     network.heights = "http://127.0.0.1/{z}.png";
     INVALID(terrella_planet_create_online(&options, &network, &planet), "template for heights");
+}
+
+static void scenario(const char *folder, const char *path) {
+    terrella_planet_options options = {
+        .struct_size = sizeof options, .path = folder, .overlays = &path, .overlay_count = 1};
+    terrella_planet *planet;
+    double eye[3], turn[4], fov_deg, mjd;
+    OK(terrella_planet_create(&options, &planet));
+    OK(terrella_planet_scenario_view(planet, eye, turn, &fov_deg, &mjd));
+    EXPECT(is_near(eye[1], -3 * RADIUS_M, 1e-3) && fov_deg == 30 && mjd == 52000);
+    INVALID(terrella_planet_scenario_view(planet, eye, turn, NULL, &mjd), "`vertical_fov_deg`");
+    OK(terrella_planet_destroy(planet));
+    options.overlay_count = 0;
+    OK(terrella_planet_create(&options, &planet));
+    FAILS(terrella_planet_scenario_view(planet, eye, turn, &fov_deg, &mjd),
+          TERRELLA_ERROR_NOT_FOUND, "scenario");
+    OK(terrella_planet_destroy(planet));
 }
 
 static void questions_with_no_gpu(const terrella_planet *planet) {
@@ -262,9 +279,10 @@ static void objects(terrella_globe *globe, terrella_view view) {
 }
 
 int main(int argc, char **argv) {
-    EXPECT(argc == 2 && !*terrella_last_error());
+    EXPECT(argc == 3 && !*terrella_last_error());
     planets_that_do_not_open();
     services_and_credits();
+    scenario(argv[1], argv[2]);
 
     atomic_int damage = 0, wakes = 0;
     terrella_planet *planet;

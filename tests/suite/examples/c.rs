@@ -49,7 +49,13 @@ fn every_function_works_and_refuses_bad_arguments() {
     fs::create_dir_all(planet.join("Surf/04/000000")).unwrap();
     fs::write(planet.join("Small.cfg"), "Size = 1e6").unwrap();
     fs::write(planet.join("Surf/04/000000/000001.dds"), "not a picture").unwrap();
-    assert_eq!(output_of(Command::new(program).arg(planet)).trim(), env!("CARGO_PKG_VERSION"));
+    let scenario = folder.path().join("small.scn");
+    let camera = "BEGIN_CAMERA\nMODE Extern\nTARGET Small\nPOS 3 0 0\nFOV 30";
+    fs::write(&scenario, format!("BEGIN_ENVIRONMENT\nDate MJD 52000\n{camera}")).unwrap();
+    assert_eq!(
+        output_of(Command::new(program).arg(planet).arg(scenario)).trim(),
+        env!("CARGO_PKG_VERSION")
+    );
 }
 
 #[test]
