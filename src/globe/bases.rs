@@ -1,13 +1,12 @@
 //! Keeping the bases near the views built, on a thread of their own.
 
 use std::collections::BTreeMap;
-use std::time::{Duration, Instant};
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 use crate::formats::Interpolation;
 use crate::model::Scenery;
 use crate::planet::Planet;
-use crate::stream::{Bulk, Job, TILE_BULK, Waker, Workers};
+use crate::stream::{Bulk, Chores, Job};
 use crate::structures::Structures;
 use crate::view::{Effect, View};
 use crate::world::Base;
@@ -19,7 +18,7 @@ const KEPT_WITHIN: f64 = 2.5;
 const LARGEST_OBJECT_M: f64 = 5000.0;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Task {
+pub(super) enum Task {
     List,
     /// By its place in the list.
     Build(usize),
@@ -49,41 +48,28 @@ impl Job for Task {
 
 pub(super) struct Bases {
     planet: Planet,
-    /// Started by the first task.
-    worker: Option<Workers<Task>>,
-    waker: Option<Waker>,
+    pub chores: Chores<Task>,
     built: BTreeMap<usize, Structures>,
-    /// What the last update wanted and lacked, the nearest first.
-    missing: Vec<Task>,
 }
 
 impl Bases {
     pub fn new(planet: &Planet) -> Self {
-        let (built, missing) = Default::default();
-        Self { planet: planet.clone(), worker: None, waker: None, built, missing }
+        let chores = Chores::new("a base", planet.clone());
+        Self { planet: planet.clone(), chores, built: BTreeMap::new() }
     }
 
     /// Takes in what has been built, drops what the views have left, and asks for what they lack.
     pub fn update(&mut self, views: &[View]) -> Result<()> {
-        while let Some(finished) = self.worker.as_ref().and_then(Workers::collect) {
-            if let (Task::Build(index), Some(structures)) = (finished.key, finished.output) {
+        while let Some(finished) = self.chores.collect() {
+            if let (Task::Build(index), Some(structures)) = finished {
                 self.built.insert(index, structures);
             }
         }
         let missing = self.choose(views);
-        if missing == self.missing {
-            return Ok(());
-        }
-        let worker = match &mut self.worker {
-            Some(worker) => worker,
-            none => none.insert(Workers::start(1, TILE_BULK, &self.planet)?),
-        };
-        worker.set_waker(self.waker.clone());
-        worker.want(missing.clone());
-        self.missing = missing;
-        Ok(())
+        self.chores.want(missing)
     }
 
+    /// The nearest first.
     fn choose(&mut self, views: &[View]) -> Vec<Task> {
         let radius_m = self.planet.radius_m();
         let Some(bases) = self.planet.bases_if_read() else {
@@ -112,35 +98,6 @@ impl Bases {
             }
         }
         scenery
-    }
-
-    pub fn missing(&self) -> usize {
-        self.missing.len()
-    }
-
-    pub fn has_news(&self) -> bool {
-        self.worker.as_ref().is_some_and(|worker| worker.uncollected() > 0)
-    }
-
-    /// Returns whether anything is missing, and if so first sleeps until there is something to take in.
-    pub fn wait_if_missing(&self, start: Instant, timeout: Duration) -> Result<bool> {
-        match self.worker.as_ref().filter(|_| !self.missing.is_empty()) {
-            None => Ok(false),
-            Some(worker) if worker.wait(timeout.saturating_sub(start.elapsed())) => Ok(true),
-            Some(_) => Err(Error::new(
-                ErrorKind::TimedOut,
-                format_args!("a base was still being built after {timeout:?}"),
-            )),
-        }
-    }
-
-    pub fn set_waker(&mut self, waker: Waker) {
-        self.waker = Some(waker);
-        self.worker.iter().for_each(|worker| worker.set_waker(self.waker.clone()));
-    }
-
-    pub fn stop(&mut self) {
-        self.worker.iter_mut().for_each(Workers::stop);
     }
 }
 

@@ -185,7 +185,7 @@ impl Globe {
         if let Some(failure) = result.as_ref().err().filter(|error| error.kind() == ErrorKind::Gpu)
         {
             self.failure = Some(failure.clone());
-            self.bases.stop();
+            self.bases.chores.stop();
             self.streamer.stop();
             self.labeller.stop();
             self.neighbours.chores.stop();
@@ -247,7 +247,7 @@ impl Globe {
             if !self.streamer.wait_if_missing(start, timeout)?
                 && !self.labeller.wait_if_missing(start, timeout)?
                 && !self.neighbours.chores.wait_if_missing(start, timeout)?
-                && !self.bases.wait_if_missing(start, timeout)?
+                && !self.bases.chores.wait_if_missing(start, timeout)?
             {
                 return Ok(());
             }
@@ -271,7 +271,7 @@ impl Globe {
                 || self.labeller.has_news()
                 || self.neighbours.chores.has_news()
                 || self.cast.has_news()
-                || self.bases.has_news())
+                || self.bases.chores.has_news())
     }
 
     /// Has `wake` called, on a worker thread, whenever there is something new for an update to take in.
@@ -280,7 +280,7 @@ impl Globe {
         self.labeller.set_waker(wake.clone());
         self.neighbours.chores.set_waker(wake.clone());
         self.cast.set_waker(wake.clone());
-        self.bases.set_waker(wake.clone());
+        self.bases.chores.set_waker(wake.clone());
         self.streamer.set_waker(Some(wake));
     }
 
@@ -314,7 +314,7 @@ impl Globe {
             missing: streaming.missing
                 + self.labeller.missing()
                 + self.neighbours.chores.missing()
-                + self.bases.missing()
+                + self.bases.chores.missing()
                 + usize::from(self.cast.is_missing()),
             tiles_failed: streaming.tiles_failed + self.labeller.tiles_failed(),
             ..streaming
