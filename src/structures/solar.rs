@@ -62,7 +62,8 @@ impl Works<'_> {
 }
 
 fn panel(scale: f32, finish: &Finish) -> Option<Model> {
-    const GLASS: Material = Material { specular: Vec3::ONE, power: 120.0, ..Material::WHITE };
+    const GLASS: Material =
+        Material { specular: Vec3::splat(0.6), power: 250.0, ..Material::WHITE };
     let Vec2 { x, y } = HALF_PANEL_M * scale;
     let mut builder = ModelBuilder::default();
     let front = Finish { material: GLASS, ..finish.clone() };
