@@ -38,6 +38,7 @@ impl Pose {
     }
 
     /// The pose that has this position and orientation. Looking straight down or up, it has no roll.
+    #[cfg(feature = "cli")]
     pub(crate) fn of(position: DVec3, orientation: DQuat, radius_m: f64) -> Self {
         /// The sine of a tilt too small to give a heading.
         const PLUMB: f64 = 1e-7;
@@ -213,6 +214,7 @@ mod tests {
     }
 
     #[test]
+    #[cfg(feature = "cli")]
     fn a_pose_is_found_again_from_its_position_and_orientation() {
         for (heading, pitch, roll_deg) in
             [(30.0, -40.0, 170.0), (-100.0, -90.0, 0.0), (5.0, 90.0, 0.0)]
