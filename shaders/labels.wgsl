@@ -12,6 +12,8 @@ struct Grid {
 // Mirrors `SheetUniform` in labels.rs.
 struct Sheet {
     grids: array<Grid, MOST_GRIDS>,
+    // Other bodies: a direction in the first grid's frame, and the chord from it to the limb.
+    discs: array<vec4f, MOST_DISCS>,
     size: vec2f,
     pixels_a_point: f32,
     grid_count: u32,
@@ -97,6 +99,10 @@ fn shade_grids(point: ScreenPoint) -> @location(0) vec4f {
     for (var index = 0u; index < sheet.grid_count; index++) {
         let grid = sheet.grids[index];
         colour = mix(colour, vec4f(grid.colour, 1.0), grid_opacity(grid, point.device));
+    }
+    let ray = normalize(sheet.grids[0].ray_from_device * vec3f(point.device, 1.0));
+    for (var index = 0u; index < MOST_DISCS; index++) {
+        colour *= f32(distance(ray, sheet.discs[index].xyz) >= sheet.discs[index].w);
     }
     let depth = textureLoad(scene_depth, vec2u(screen_uv(point) * vec2f(textureDimensions(scene_depth))), 0);
     return colour * f32(depth == 0.0);

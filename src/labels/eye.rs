@@ -215,8 +215,18 @@ impl<'a> Eye<'a> {
         self.is_behind_core(offset) || self.is_behind_ground(offset)
     }
 
-    fn is_behind_a_body(&self, offset: DVec3) -> bool {
-        let balls = self.balls.get_or_init(|| {
+    /// The direction and the angular radius of each other body, the largest first.
+    pub fn discs(&self) -> Vec<(DVec3, f64)> {
+        let disc = |&(centre, radius_m): &(DVec3, f64)| {
+            (centre.normalize_or_zero(), (radius_m / centre.length()).min(1.0).asin())
+        };
+        let mut discs: Vec<_> = self.balls().iter().map(disc).collect();
+        discs.sort_by(|a, b| b.1.total_cmp(&a.1));
+        discs
+    }
+
+    fn balls(&self) -> &[(DVec3, f64)] {
+        self.balls.get_or_init(|| {
             let lists = self.catalogue.lists.iter();
             let bodies =
                 lists.flat_map(|list| list.iter().take_while(|it| it.rank.0 == Rank::Body));
@@ -227,8 +237,11 @@ impl<'a> Eye<'a> {
                 _ => None,
             });
             balls.collect()
-        });
-        balls.iter().any(|&(centre, radius_m)| {
+        })
+    }
+
+    fn is_behind_a_body(&self, offset: DVec3) -> bool {
+        self.balls().iter().any(|&(centre, radius_m)| {
             centre.distance(offset) > radius_m && passes_within(offset, centre, radius_m)
         })
     }

@@ -87,8 +87,13 @@ impl Labeller {
         for plan in plans {
             let view = View { size_px: self.sheet_px.unwrap_or(plan.view.size_px), ..plan.view };
             let before = earlier.next().unwrap_or_default();
-            let mut layout =
-                Layout { view, grids: Vec::new(), revision: self.revision, shown: Vec::new() };
+            let mut layout = Layout {
+                view,
+                grids: Vec::new(),
+                discs: Vec::new(),
+                revision: self.revision,
+                shown: Vec::new(),
+            };
             if let Some(catalogue) = catalogue.as_ref().filter(|_| has_labels(plan)) {
                 let mut eye = Eye::new(&view, body, &plan.drawing, catalogue);
                 eye.sought = self.sought.as_ref().map(|entry| entry.id);
@@ -135,9 +140,12 @@ impl Labeller {
             .extend(self.sought.iter().filter(|entry| self.states.get(entry.kind) == Some(&true)));
         // What is off the ground moves with the bodies, or may be behind one.
         let is_on_ground = |entry: &&Arc<Entry>| matches!(entry.anchor, Anchor::Ground(_));
-        if !self.supply.has_tracks && !candidates.iter().all(is_on_ground) {
+        let has_grids = !layout.grids.is_empty();
+        if !self.supply.has_tracks && (has_grids || !candidates.iter().all(is_on_ground)) {
             wanted.push(Load::Tracks);
             candidates.retain(is_on_ground);
+        } else if has_grids {
+            layout.discs = eye.discs();
         }
         candidates
             .sort_unstable_by_key(|entry| (Some(entry.id) != eye.sought, entry.rank, entry.id));

@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use glam::Vec2;
+use glam::{DVec3, Vec2};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::entry::{Entry, Line, Rank};
@@ -131,6 +131,8 @@ pub(crate) struct Layout {
     /// The view, at the size at which its labels are drawn.
     pub view: View,
     pub grids: Vec<GridLines>,
+    /// The other bodies, which hide the grids: each one's direction and angular radius, the largest first.
+    pub discs: Vec<(DVec3, f64)>,
     /// Changes whenever anything here may have.
     pub revision: u64,
     pub(super) shown: Vec<Shown>,

@@ -116,13 +116,14 @@ impl Planet {
         Ok(if is_aimed { pose } else { aimed(pose, target - pose.position(self.radius_m())) })
     }
 
-    /// From a low orbit, with north as nearly up as can be and the limb low in the picture.
+    /// From a low orbit above the air, with north as nearly up as can be and the limb low in the picture.
     fn pose_toward_sky(&self, target: DVec3, is_position: bool) -> Pose {
         /// In radii. From there the horizon is 15° down.
         const ALTITUDE: f64 = 0.035;
         let direction = target.normalize_or(DVec3::X);
         let up = DVec3::Z.reject_from(direction).normalize_or(DVec3::X);
-        let altitude_m = ALTITUDE * self.radius_m();
+        let air_m = self.body().air.as_ref().map_or(0.0, |air| f64::from(air.top_m));
+        let altitude_m = (ALTITUDE * self.radius_m()).max(air_m);
         let pose = Pose { over: LatLng::below(up), altitude_m, ..Pose::default() };
         aimed(pose, if is_position { target - pose.position(self.radius_m()) } else { direction })
     }

@@ -20,6 +20,8 @@ use crate::labels::{Atlas, GridLines, Layout, Quad, SkyGrid};
 use crate::view::View;
 
 pub(super) const MOST_GRIDS: usize = SkyGrid::ALL.len();
+/// Of the bodies that hide the grids. Any more are specks.
+pub(super) const MOST_DISCS: usize = 4;
 const SHEET_FORMAT: TextureFormat = TextureFormat::Rgba8Unorm;
 
 /// Mirrors `Grid` in `labels.wgsl`.
@@ -36,6 +38,7 @@ struct Grid {
 #[derive(Clone, Copy, Pod, Zeroable)]
 struct SheetUniform {
     grids: [Grid; MOST_GRIDS],
+    discs: [Vec4; MOST_DISCS],
     size_px: [f32; 2],
     scale_factor: f32,
     grid_count: u32,
@@ -185,8 +188,15 @@ impl Lettering {
         self.quads.reserve(&self.device, size_of_val(&quads[..]));
         staging.write(encoder, &self.quads.buffer, 0, &quads)?;
         let grid = |index| layout.grids.get(index).map(|lines| Grid::new(lines, view));
+        let disc = |index: usize| match (layout.grids.first(), layout.discs.get(index)) {
+            (Some(first), Some(&(direction, radius_rad))) => (first.frame.transpose() * direction)
+                .extend(2.0 * (radius_rad / 2.0).sin())
+                .as_vec4(),
+            _ => Vec4::ZERO,
+        };
         let uniform = SheetUniform {
             grids: std::array::from_fn(|index| grid(index).unwrap_or_else(Grid::zeroed)),
+            discs: std::array::from_fn(disc),
             size_px: view.size_px.map(|side| side as f32),
             scale_factor: view.scale_factor as f32,
             grid_count: layout.grids.len() as u32,

@@ -87,6 +87,7 @@ impl Module {
             ("STYLE_ADDITIVE", style::ADDITIVE.into()),
             ("STYLE_CUT_OUT", style::CUT_OUT.into()),
             ("STYLE_BIAS_UNIT", style::BIAS_UNIT.into()),
+            ("MOST_DISCS", super::labels::MOST_DISCS as u32),
             ("MOST_GRIDS", super::labels::MOST_GRIDS as u32),
             ("COPY_ROW_WORDS", wgpu::COPY_BYTES_PER_ROW_ALIGNMENT / 4),
         ];

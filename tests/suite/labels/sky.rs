@@ -137,3 +137,17 @@ fn docked_vessels_with_no_mesh_are_each_a_labelled_marker_whatever_orbiter_cfg_s
     }
     assert!(seen_from(DVec3::X * -3e6).labels.is_empty(), "behind the planet");
 }
+
+#[test]
+fn another_body_hides_the_grids() {
+    let (planet, _root) = open();
+    let mut offscreen = offscreen(&planet);
+    offscreen.globe().switch_labels("equator", true).unwrap();
+    // The moon is in the plane of the equator, and from 10 of its radii it is 24.3 pixels in radius.
+    let (pebble, _) = planet.pose_of(&planet.neighbour("Pebble").unwrap(), Default::default());
+    let outward = pebble.normalize();
+    let drawn = Labelled::new(&mut offscreen, &looking(&planet, pebble - outward * 1e5, outward));
+    let from_middle = |[x, y]: [u32; 2]| (f64::from(x) - 159.5).hypot(f64::from(y) - 99.5);
+    let nearest_px = drawn.inked().into_iter().map(from_middle).fold(f64::MAX, f64::min);
+    assert!((24.2..25.5).contains(&nearest_px), "{nearest_px}");
+}
