@@ -8,18 +8,21 @@ const LIGHTS_RADIANCE = 0.8;
 const FAR_LIGHTS_RADIANCE = 0.15;
 const BRIGHTEST_SPECK = 12.0;
 const CLOSE_DIMMING = 0.16;
+// Where a pixel is narrower than a street, in metres, it shows lit ground and no longer the lamps.
+const STREET_WIDTH = 25.0;
+const STREET_DIMMING = 0.12;
 
 fn lights_switch(cos_sun: f32) -> f32 {
     return 1.0 - smoothstep(LIGHTS_ON.x, LIGHTS_ON.y, cos_sun);
 }
 
-fn night_lights(stored: vec3f, up: vec3f, detail: Detail) -> vec3f {
+fn night_lights(stored: vec3f, up: vec3f, detail: Detail, pixel_width: f32) -> vec3f {
     if !LIGHTS {
         return vec3f(0.0);
     }
     // Close up, an even glow breaks into districts, and those into lamps.
     // Faint texels lose most of theirs, which is the spill from brighter ones.
-    let clumps = CLOSE_DIMMING * min(detail.specks * detail.specks, BRIGHTEST_SPECK) * sqrt(luminance(stored));
+    let clumps = CLOSE_DIMMING * min(detail.specks * detail.specks, BRIGHTEST_SPECK) * sqrt(luminance(stored)) * mix(STREET_DIMMING, 1.0, smoothstep(0.0, STREET_WIDTH, pixel_width));
     return stored * LIGHTS_RADIANCE * heavens.lights_gain * mix(1.0, clumps, detail.strength) * lights_switch(dot(up, frame.sun));
 }
 

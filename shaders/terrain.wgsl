@@ -38,6 +38,6 @@ fn shade_ground(point: GroundPoint) -> @location(0) vec4f {
     // From afar, flat triangles sag kilometres into the thickest air, and each would show as haze.
     let sag = max(frame.radius + point.position.w - length(frame.eye_up * eye_radius() + position), 0.0);
     let way = way_to_eye(ray, distance - sag / max(-dot(ray, up), 0.1), shadow.air);
-    let lights = way.passed * night_lights(mask.rgb, up, detail);
+    let lights = way.passed * night_lights(mask.rgb, up, detail, site.pixel_width);
     return with_glow(behind(way, surface), lights);
 }

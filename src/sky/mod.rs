@@ -152,7 +152,10 @@ impl Scene<'_> {
         let magnitude = self.magnitude(ball);
         let has_point =
             ball.member.is_some() && view.has(Effect::Stars) && magnitude < FAINTEST_MAGNITUDE;
-        if pointlike == 1.0 && !has_point || self.is_behind_sun(ball) {
+        if pointlike == 1.0 && !has_point
+            || self.is_behind_sun(ball)
+            || self.is_behind_ground(offset, reach_m)
+        {
             return None;
         }
         // The body's own rings shade its ground wherever the camera looks.
@@ -196,6 +199,19 @@ impl Scene<'_> {
             && to_ball.angle_between(to_sun) < ball.body.sun_radius_m / to_sun.length()
     }
 
+    fn is_behind_ground(&self, offset: DVec3, reach_m: f64) -> bool {
+        /// Larger bodies are round, and solid to this part of their radius.
+        const ROUND_FROM_M: f64 = 1e6;
+        const SOLID: f64 = 0.99;
+        let (own, down) = (self.balls[0].body, -self.view.camera.position);
+        let half_angle = |radius_m: f64, to: DVec3| (radius_m / to.length()).min(1.0).asin();
+        own.radius_m > ROUND_FROM_M
+            && !own.is_mesh
+            && offset.length() - reach_m > down.length()
+            && offset.angle_between(down) + half_angle(reach_m, offset)
+                < half_angle(SOLID * own.radius_m, down)
+    }
+
     /// The balls whose shadows touch this one, the one that hides most of the Sun first.
     fn eclipsers(&self, shaded: &Ball) -> impl Iterator<Item = Eclipser> {
         /// A smaller ball, as a part of the Sun's width, takes under 0.25% of its light.
@@ -225,15 +241,18 @@ impl Scene<'_> {
 fn corners(view: &View, offset: DVec3, radius_m: f64) -> Option<[DVec2; 2]> {
     let seen = view.camera.axes().transpose() * offset;
     let ahead_m = -seen.z;
+    let [left, right, bottom, top] = view.camera.edges(view.size_px);
+    let (low, high) = (DVec2::new(left, bottom), DVec2::new(right, top));
     if ahead_m <= radius_m {
-        return (ahead_m > -radius_m).then_some([DVec2::NEG_ONE, DVec2::ONE]);
+        let corner_rad = low.abs().max(high.abs()).length().atan();
+        let is_seen = seen.length() <= radius_m
+            || seen.angle_between(DVec3::NEG_Z) < corner_rad + (radius_m / seen.length()).asin();
+        return is_seen.then_some([DVec2::NEG_ONE, DVec2::ONE]);
     }
     // The slopes of the two tangents from the eye, in each of the picture's directions.
     let aside = seen.truncate();
     let squares = ahead_m * ahead_m - radius_m * radius_m;
     let spread = radius_m * (aside * aside + squares).map(f64::sqrt);
-    let [left, right, bottom, top] = view.camera.edges(view.size_px);
-    let (low, high) = (DVec2::new(left, bottom), DVec2::new(right, top));
     let [least, most] = [-spread, spread]
         .map(|spread| ((aside * ahead_m + spread) / squares - low) / (high - low) * 2.0 - 1.0);
     let is_seen = least.cmplt(DVec2::ONE).all() && most.cmpgt(DVec2::NEG_ONE).all();

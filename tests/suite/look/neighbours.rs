@@ -8,7 +8,7 @@ use terrella::{Camera, Effect, Effects, LatLng, Lens, Planet, Pose, Time, View};
 use super::{Photometer, Radiance};
 use crate::support::pictures::{hit_sphere, lit_view};
 use crate::support::tile_files::{elv_u8, put, solid_dds};
-use crate::system::folder_of;
+use crate::system::{folder_of, watched};
 
 const SIDE_PX: u32 = 128;
 
@@ -151,6 +151,24 @@ fn lumpy_and_mesh_neighbours_keep_their_shapes() {
         let drawn_m2 = lit as f64 * pixel_m * pixel_m;
         assert!((drawn_m2 / area_m2 - 1.0).abs() < 0.08, "{name}: {drawn_m2}");
     }
+}
+
+#[test]
+fn a_body_behind_the_planet_is_not_opened() {
+    let root = folder_of(&[
+        ("Config/Sol.cfg", "Planet1 = Mars\nMars:Moon1 = Phobos"),
+        ("Config/Mars.cfg", "Size = 3.39e6"),
+        ("Config/Phobos.cfg", "Size = 500e3"),
+    ]);
+    let unwatched = Planet::builder().folder(root.path()).body("Mars").build().unwrap();
+    let phobos = unwatched.pose_of(&unwatched.neighbour("Phobos").unwrap(), Time::default()).0;
+    let (builder, warnings) = watched(root.path());
+    let mut photometer = Photometer::new(&builder.body("Mars").build().unwrap());
+    let opened = [-phobos, 2.0 * phobos].map(|eye| {
+        photometer.measure(&looking(eye, phobos, 45.0, Time::default()));
+        warnings().iter().any(|warning| warning.contains("no tiles for Phobos"))
+    });
+    assert_eq!(opened, [false, true]);
 }
 
 #[test]

@@ -21,7 +21,7 @@ pub fn folder_of(files: &[(&str, &str)]) -> tempfile::TempDir {
 }
 
 /// A builder for a root, and the warnings that it has given so far, without the root's path.
-fn watched(root: &Path) -> (PlanetBuilder, impl Fn() -> Vec<String> + use<>) {
+pub fn watched(root: &Path) -> (PlanetBuilder, impl Fn() -> Vec<String> + use<>) {
     let warnings = Arc::new(Mutex::new(Vec::new()));
     let (heard, prefix) = (warnings.clone(), root.display().to_string());
     let builder = Planet::builder().folder(root).on_warning(move |warning| {
