@@ -75,12 +75,8 @@ pub(super) fn member(home: Arc<Home>, index: usize, first_index: Option<usize>) 
     let member = &home.system.members[index];
     let body = member.body.clone();
     let files = home.installation.find_all(Shelf::Config, &format!("{}.cfg", member.entry));
-    let mut configs: Vec<_> = read_all(&home, files.collect()).collect();
-    #[cfg(feature = "builtin-earth")]
-    if let Some(Part::Earth) = home.choices.parts.first() {
-        let text = crate::store::builtin::config(&member.entry).unwrap_or_default();
-        configs.insert(0, ConfigFile::of_text(&format!("the built-in {}.cfg", body.name), text));
-    }
+    let built_in = home.builtin_config(&member.entry);
+    let configs = built_in.into_iter().chain(read_all(&home, files.collect())).collect();
     let name = body.name.clone();
     assemble(Kin { home, index: Some(index), configs, first_index }, body, &name)
 }

@@ -6,7 +6,9 @@ use super::builder::{Part, PlanetBuilder};
 use crate::error::Result;
 use crate::store::Terragen;
 use crate::view::{Effect, Effects};
-use crate::world::{Installation, Location, Root, Setting, Settings, Situation, System, locate};
+use crate::world::{
+    ConfigFile, Installation, Location, Root, Setting, Settings, Situation, System, locate,
+};
 
 /// The keys of `Orbiter.cfg` that switch an effect.
 const SWITCHES: [(&str, Effect); 6] = [
@@ -68,24 +70,29 @@ impl Home {
         Setting { installation, settings, start: situation.start, primary: None }
     }
 
-    #[cfg(feature = "builtin-earth")]
+    /// One of the configs that come with the built-in Earth, if that is the base.
+    pub fn builtin_config(&self, name: &str) -> Option<ConfigFile> {
+        let text = self.choices.parts.first()?.configs().iter().find(|(own, _)| *own == name)?.1;
+        Some(ConfigFile::of_text(&format!("the built-in {name}.cfg"), text))
+    }
+
     fn with_builtin_moon(mut self) -> Self {
-        use crate::store::builtin;
-        use crate::world::ConfigFile;
-        if matches!(self.choices.parts.first(), Some(Part::Earth)) {
-            let config = |name: &str| {
-                let text = builtin::config(name)?;
-                Some(Ok(ConfigFile::of_text(&format!("the built-in {name}.cfg"), text)))
-            };
-            let list = ConfigFile::of_text("the built-in Sol.cfg", builtin::SYSTEM);
+        if let Some(list) = self.builtin_config("Sol") {
+            let config = |name: &str| self.builtin_config(name).map(Ok);
             self.system = System::list(list, &config, self.setting(), &self.choices.warnings);
         }
         self
     }
+}
 
-    #[cfg(not(feature = "builtin-earth"))]
-    fn with_builtin_moon(self) -> Self {
-        self
+impl Part {
+    /// The name and text of each config that is compiled in with it.
+    fn configs(&self) -> &'static [(&'static str, &'static str)] {
+        match self {
+            #[cfg(feature = "builtin-earth")]
+            Self::Earth => &crate::store::builtin::CONFIGS,
+            _ => &[],
+        }
     }
 }
 

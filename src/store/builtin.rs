@@ -13,17 +13,12 @@ macro_rules! asset {
     };
 }
 
-/// In the form of a `Sol.cfg`.
-pub(crate) const SYSTEM: &str = "Name = Sol\nPlanet1 = Earth\nEarth:Moon1 = Moon";
-
-/// The text of a body's config.
-pub(crate) fn config(name: &str) -> Option<&'static str> {
-    match name {
-        "Earth" => Some(asset!(include_str, "Earth.cfg")),
-        "Moon" => Some(asset!(include_str, "../Moon.cfg")),
-        _ => None,
-    }
-}
+/// The name and the text of each config: the system's, and its bodies'.
+pub(crate) const CONFIGS: [(&str, &str); 3] = [
+    ("Sol", "Name = Sol\nPlanet1 = Earth\nEarth:Moon1 = Moon"),
+    ("Earth", asset!(include_str, "Earth.cfg")),
+    ("Moon", asset!(include_str, "../Moon.cfg")),
+];
 
 pub(crate) const CREDIT: &str =
     "NASA Blue Marble and Earth Observatory, GEBCO, NOAA GLOBE, NCAR, Natural Earth";

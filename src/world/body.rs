@@ -1,18 +1,21 @@
 //! The facts about a body that its config gives.
 
 use std::f64::consts::TAU;
-use std::path::Path;
 
 use glam::{DMat3, DVec3, Vec3};
 
 use super::air::Air;
 use super::installation::{Installation, Shelf};
-use super::keys::{ConfigFile, Keys};
+#[cfg(feature = "cli")]
+use super::keys::ConfigFile;
+use super::keys::Keys;
 use super::orbit::{Orbit, Primary};
 use super::rotation::Rotation;
 use super::settings::Settings;
 use super::time::{SECONDS_PER_DAY, Time};
-use crate::error::{Error, Result, Warnings};
+use crate::error::Error;
+#[cfg(feature = "cli")]
+use crate::error::{Result, Warnings};
 use crate::formats::rgba::linear_of_srgb;
 use crate::geo::{PatchId, TileId};
 
@@ -75,15 +78,18 @@ impl Body {
     pub const RADIUS_RANGE_M: std::ops::RangeInclusive<f64> = 1.0..=1e10;
 
     /// An airless, motionless body of Earth's radius.
+    #[cfg(feature = "cli")]
     pub fn without_config(name: &str) -> Self {
         Self::alone(&ConfigFile::of_text(name, ""), name, &Warnings::default())
     }
 
     /// A body by itself. `name` serves unless the file has a `Name`.
-    pub fn read(path: &Path, name: &str, warnings: &Warnings) -> Result<Self> {
+    #[cfg(feature = "cli")]
+    pub fn read(path: &std::path::Path, name: &str, warnings: &Warnings) -> Result<Self> {
         Ok(Self::alone(&ConfigFile::read(path)?, name, warnings))
     }
 
+    #[cfg(feature = "cli")]
     fn alone(file: &ConfigFile, name: &str, warnings: &Warnings) -> Self {
         let (installation, settings) = &Default::default();
         let setting = Setting { installation, settings, start: Time::default(), primary: None };
@@ -218,7 +224,7 @@ impl CloudLayer {
     }
 }
 
-#[cfg(test)]
+#[cfg(all(test, feature = "cli"))]
 mod tests {
     use std::sync::mpsc;
 

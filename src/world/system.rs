@@ -32,6 +32,7 @@ impl Default for Situation {
 pub(crate) struct Member {
     pub body: Body,
     /// The index of the body that it goes round.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only lists of bodies show it"))]
     pub parent: Option<usize>,
     /// Its config under the `Config` folder, with no extension.
     pub entry: String,
