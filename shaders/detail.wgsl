@@ -112,15 +112,23 @@ fn make_detail(site: Site, slope: vec2f, spacing: vec2f, has_land: bool) -> Deta
     return detail;
 }
 
+// 0 where white ground is too low and too near the equator to be snow, and is sand, salt or concrete.
+fn snow_likelihood(up: vec3f, altitude: f32) -> f32 {
+    // In metres: the lowest snow at the equator and at the poles, and the height over which it sets in.
+    const LOWEST = vec2f(2200.0, -2600.0);
+    const ONSET = 1200.0;
+    return frame.earthlike * saturate((altitude - mix(LOWEST.x, LOWEST.y, up.z * up.z)) / ONSET);
+}
+
 // A texel's colour is the mean of what is on the ground there. This takes it apart again.
-fn detailed_albedo(mean: vec3f, detail: Detail) -> vec3f {
+fn detailed_albedo(mean: vec3f, detail: Detail, may_be_snow: f32) -> vec3f {
     const SNOW = vec3f(0.74, 0.76, 0.8);
     const ROCK_TINT = vec3f(1.14, 0.98, 0.8);
     const ALPINE_ROCK = 0.085;
     let steep = length(detail.slope);
     let least = min(mean.r, min(mean.g, mean.b));
     let greyness = least / max(max(mean.r, max(mean.g, mean.b)), 1e-4);
-    let snow_cover = frame.earthlike * saturate((least - 0.09) / 0.62) * smoothstep(0.42, 0.8, greyness);
+    let snow_cover = may_be_snow * saturate((least - 0.09) / 0.62) * smoothstep(0.42, 0.8, greyness);
     let bare = mix(mean, ROCK_TINT * ALPINE_ROCK, smoothstep(0.0, 0.3, snow_cover));
 
     // Plants gather in hollows and in patches, with paler soil between.

@@ -24,7 +24,7 @@ fn shade_ground(point: GroundPoint) -> @location(0) vec4f {
     let stored = read_albedo(point, cos_lat, 0.6 * detail.warp);
     var albedo = stored;
     if DETAIL {
-        albedo = detailed_albedo(albedo, detail);
+        albedo = detailed_albedo(albedo, detail, snow_likelihood(up, point.position.w));
     }
 
     var light = light_above_shadows(up, point.position.w);
