@@ -1,54 +1,54 @@
 //! The models that a planet brings with it: its scenario's vessels, and the mesh of a mesh body.
 
-use std::sync::Arc;
-
 use glam::{DQuat, DVec3};
-use parking_lot::Mutex;
 
 use crate::error::Result;
 use crate::model::PlacedModel;
 use crate::planet::Planet;
+use crate::stream::{Bulk, Chores, Job};
 use crate::terrain::Plan;
 
-type Waker = Arc<dyn Fn() + Send + Sync>;
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct ReadVessels;
+
+impl Job for ReadVessels {
+    type Key = Self;
+    type Tools = Planet;
+    type Output = ();
+
+    fn key(&self) -> Self {
+        Self
+    }
+
+    fn run(self, planet: &mut Planet) {
+        planet.vessels();
+    }
+
+    fn bulk((): &()) -> Bulk {
+        0
+    }
+}
 
 pub(super) struct Cast {
     planet: Planet,
-    waker: Arc<Mutex<Option<Waker>>>,
+    pub chores: Chores<ReadVessels>,
     /// The last update had the vessels.
     is_shown: bool,
 }
 
 impl Cast {
-    /// Starts to read the vessels, if there are any to read.
-    pub fn new(planet: &Planet) -> Result<Self> {
-        let is_shown = planet.vessels_if_read().is_some();
-        let cast = Self { planet: planet.clone(), waker: Arc::default(), is_shown };
-        if !is_shown {
-            let (planet, waker) = (planet.clone(), cast.waker.clone());
-            std::thread::Builder::new().name("terrella-vessels".into()).spawn(move || {
-                planet.vessels();
-                // With the lock held, so that no call can come after the globe has gone.
-                waker.lock().iter().for_each(|wake| wake());
-            })?;
+    pub fn new(planet: &Planet) -> Self {
+        Self {
+            planet: planet.clone(),
+            chores: Chores::new("a vessel", planet.clone()),
+            is_shown: false,
         }
-        Ok(cast)
     }
 
-    pub fn set_waker(&self, wake: Waker) {
-        *self.waker.lock() = Some(wake);
-    }
-
-    pub fn is_missing(&self) -> bool {
-        !self.is_shown
-    }
-
-    pub fn has_news(&self) -> bool {
-        !self.is_shown && self.planet.vessels_if_read().is_some()
-    }
-
-    pub fn update(&mut self) {
-        self.is_shown |= self.has_news();
+    pub fn update(&mut self) -> Result<()> {
+        self.chores.collect();
+        self.is_shown = self.planet.vessels_if_read().is_some();
+        self.chores.want(Vec::from_iter((!self.is_shown).then_some(ReadVessels)))
     }
 
     /// Where they are at a view's time, and on the ground that it draws.
@@ -72,11 +72,5 @@ impl Cast {
                 .map(move |model| PlacedModel::new(model, pose.translation, orientation))
         });
         own.into_iter().chain(placed).collect()
-    }
-}
-
-impl Drop for Cast {
-    fn drop(&mut self) {
-        self.waker.lock().take();
     }
 }

@@ -1,7 +1,6 @@
 //! What the viewer's inspector needs beyond the public API.
 
-use super::cast::Cast;
-use super::{Globe, Options};
+use super::{Bases, Cast, Globe, Neighbours, Options};
 use crate::error::Result;
 use crate::geo::PatchId;
 use crate::planet::Planet;
@@ -17,7 +16,9 @@ impl Globe {
     /// set anew.
     pub(crate) fn reload(&mut self, planet: &Planet, options: &Options) -> Result<()> {
         self.start_afresh(planet, options)?;
-        (self.planet, self.cast) = (planet.clone(), Cast::new(planet)?);
+        // Bases and vessels stand on ground that may have changed.
+        (self.bases, self.cast) = (Bases::new(planet), Cast::new(planet));
+        (self.planet, self.neighbours) = (planet.clone(), Neighbours::new(planet));
         Ok(())
     }
 }

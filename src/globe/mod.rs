@@ -32,7 +32,7 @@ use crate::object::Object;
 use crate::planet::Planet;
 use crate::render::{self, Renderer, Target, guarded};
 use crate::sky;
-use crate::stream::{Budget, Latencies};
+use crate::stream::{Background, Budget, Latencies};
 use crate::terrain::{Hit, PatchMesh, Ray, Streamer};
 use crate::view::{Quality, View};
 
@@ -96,7 +96,7 @@ impl Globe {
             labeller: Labeller::new(labels::opener(planet), options.worker_count()?),
             neighbours: Neighbours::new(planet),
             foresight: Foresight::default(),
-            cast: Cast::new(planet)?,
+            cast: Cast::new(planet),
             bases: Bases::new(planet),
             renderer: guarded(device, || {
                 let stars = sky::stars(planet.installation(), planet.warnings());
@@ -155,7 +155,7 @@ impl Globe {
     ) -> Result<()> {
         let _span = tracing::trace_span!("update").entered();
         self.check(views)?;
-        self.cast.update();
+        self.cast.update()?;
         self.bases.update(views)?;
         self.neighbours.update(views)?;
         let mut arrivals = self.streamer.receive(self.renderer.upload_room());
@@ -181,14 +181,25 @@ impl Globe {
         self.failure.clone().map_or_else(|| views.iter().try_for_each(View::check), Err)
     }
 
+    fn backgrounds(&self) -> [&dyn Background; 4] {
+        [&self.labeller, &self.neighbours.chores, &self.bases.chores, &self.cast.chores]
+    }
+
+    fn backgrounds_mut(&mut self) -> [&mut dyn Background; 4] {
+        [
+            &mut self.labeller,
+            &mut self.neighbours.chores,
+            &mut self.bases.chores,
+            &mut self.cast.chores,
+        ]
+    }
+
     fn note_failure(&mut self, result: Result<()>) -> Result<()> {
         if let Some(failure) = result.as_ref().err().filter(|error| error.kind() == ErrorKind::Gpu)
         {
             self.failure = Some(failure.clone());
-            self.bases.chores.stop();
             self.streamer.stop();
-            self.labeller.stop();
-            self.neighbours.chores.stop();
+            self.backgrounds_mut().into_iter().for_each(Background::stop);
         }
         result
     }
@@ -230,7 +241,6 @@ impl Globe {
     pub fn settle(&mut self, views: &[View], timeout: Duration) -> Result<()> {
         let start = Instant::now();
         let mut last_submission = None;
-        self.planet.vessels();
         self.streamer.look_ahead(self.foresight.at_rest());
         loop {
             let mut encoder = self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor {
@@ -244,11 +254,11 @@ impl Globe {
                 earlier.map_or(Ok(()), |earlier| render::wait_for(&self.device, earlier))
             });
             self.note_failure(submitted)?;
-            if !self.streamer.wait_if_missing(start, timeout)?
-                && !self.labeller.wait_if_missing(start, timeout)?
-                && !self.neighbours.chores.wait_if_missing(start, timeout)?
-                && !self.bases.chores.wait_if_missing(start, timeout)?
-            {
+            let mut is_missing = self.streamer.wait_if_missing(start, timeout)?;
+            for background in self.backgrounds() {
+                is_missing = is_missing || background.wait_if_missing(start, timeout)?;
+            }
+            if !is_missing {
                 return Ok(());
             }
         }
@@ -268,19 +278,13 @@ impl Globe {
     pub fn needs_update(&self) -> bool {
         self.failure.is_none()
             && (self.streamer.has_news()
-                || self.labeller.has_news()
-                || self.neighbours.chores.has_news()
-                || self.cast.has_news()
-                || self.bases.chores.has_news())
+                || self.backgrounds().into_iter().any(Background::has_news))
     }
 
     /// Has `wake` called, on a worker thread, whenever there is something new for an update to take in.
     pub fn set_waker(&mut self, wake: impl Fn() + Send + Sync + 'static) {
         let wake = Arc::new(wake);
-        self.labeller.set_waker(wake.clone());
-        self.neighbours.chores.set_waker(wake.clone());
-        self.cast.set_waker(wake.clone());
-        self.bases.chores.set_waker(wake.clone());
+        self.backgrounds_mut().into_iter().for_each(|it| it.set_waker(wake.clone()));
         self.streamer.set_waker(Some(wake));
     }
 
@@ -312,10 +316,7 @@ impl Globe {
             object_draw_calls: self.renderer.object_draw_calls,
             resident_bytes: streaming.resident_bytes + self.renderer.allocated_bytes(),
             missing: streaming.missing
-                + self.labeller.missing()
-                + self.neighbours.chores.missing()
-                + self.bases.chores.missing()
-                + usize::from(self.cast.is_missing()),
+                + self.backgrounds().into_iter().map(Background::missing).sum::<usize>(),
             tiles_failed: streaming.tiles_failed + self.labeller.tiles_failed(),
             ..streaming
         }

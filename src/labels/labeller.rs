@@ -10,7 +10,7 @@ use super::kind::Group;
 use super::layout::{DrawnLabel, Layout, Shown, arrange};
 use super::supply::{Load, Opener, Supply};
 use crate::error::{Error, ErrorKind, Result};
-use crate::stream::Waker;
+use crate::stream::{Background, Waker};
 use crate::terrain::Plan;
 use crate::view::{Effect, View};
 use crate::world::Body;
@@ -159,20 +159,6 @@ impl Labeller {
         self.made_for = None;
     }
 
-    /// Returns whether anything is missing, and if so first sleeps until there is something to receive.
-    pub fn wait_if_missing(&self, start: Instant, timeout: Duration) -> Result<bool> {
-        let has_arrived =
-            || timeout.checked_sub(start.elapsed()).is_some_and(|left| self.supply.wait(left));
-        match self.supply.missing {
-            0 => Ok(false),
-            _ if has_arrived() => Ok(true),
-            _ => Err(Error::new(
-                ErrorKind::TimedOut,
-                format_args!("labels were still missing after {timeout:?}"),
-            )),
-        }
-    }
-
     pub fn drawn(&self, view_index: usize) -> Vec<DrawnLabel> {
         let found = self.layouts.get(view_index).zip(self.supply.catalogue.as_ref());
         found.map_or_else(Vec::new, |(layout, catalogue)| layout.drawn(&catalogue.kinds))
@@ -188,24 +174,38 @@ impl Labeller {
         self.is_fading
     }
 
-    /// Whether an update with the same plans would change anything.
-    pub fn has_news(&self) -> bool {
-        self.is_fading || self.made_for.is_none() || self.supply.has_news()
-    }
-
-    pub fn missing(&self) -> usize {
-        self.supply.missing
-    }
-
     pub fn tiles_failed(&self) -> u64 {
         self.supply.tiles_failed
     }
+}
 
-    pub fn set_waker(&mut self, waker: Waker) {
+impl Background for Labeller {
+    fn missing(&self) -> usize {
+        self.supply.missing
+    }
+
+    fn has_news(&self) -> bool {
+        self.is_fading || self.made_for.is_none() || self.supply.has_news()
+    }
+
+    fn wait_if_missing(&self, start: Instant, timeout: Duration) -> Result<bool> {
+        let has_arrived =
+            || timeout.checked_sub(start.elapsed()).is_some_and(|left| self.supply.wait(left));
+        match self.supply.missing {
+            0 => Ok(false),
+            _ if has_arrived() => Ok(true),
+            _ => Err(Error::new(
+                ErrorKind::TimedOut,
+                format_args!("labels were still missing after {timeout:?}"),
+            )),
+        }
+    }
+
+    fn set_waker(&mut self, waker: Waker) {
         self.supply.set_waker(waker);
     }
 
-    pub fn stop(&mut self) {
+    fn stop(&mut self) {
         self.supply.stop();
     }
 }

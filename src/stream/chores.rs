@@ -6,6 +6,18 @@ use super::budget::TILE_BULK;
 use super::{Job, Waker, Workers};
 use crate::error::{Error, ErrorKind, Result};
 
+/// Anything beside the terrain's tiles that a picture waits for.
+pub(crate) trait Background {
+    /// What the last update wanted and lacked.
+    fn missing(&self) -> usize;
+    /// Whether another update would change the picture.
+    fn has_news(&self) -> bool;
+    /// Returns whether anything is missing, and if so first sleeps until there is something to take in.
+    fn wait_if_missing(&self, start: Instant, timeout: Duration) -> Result<bool>;
+    fn set_waker(&mut self, waker: Waker);
+    fn stop(&mut self);
+}
+
 /// Its jobs are their own keys, and their results take no part of the memory budget.
 pub(crate) struct Chores<J: Job> {
     tools: J::Tools,
@@ -40,17 +52,18 @@ impl<J: Job<Key = J> + Copy + PartialEq> Chores<J> {
         self.missing = jobs;
         Ok(())
     }
+}
 
-    pub fn missing(&self) -> usize {
+impl<J: Job> Background for Chores<J> {
+    fn missing(&self) -> usize {
         self.missing.len()
     }
 
-    pub fn has_news(&self) -> bool {
+    fn has_news(&self) -> bool {
         self.worker.as_ref().is_some_and(|worker| worker.uncollected() > 0)
     }
 
-    /// Returns whether anything is missing, and if so first sleeps until there is something to take in.
-    pub fn wait_if_missing(&self, start: Instant, timeout: Duration) -> Result<bool> {
+    fn wait_if_missing(&self, start: Instant, timeout: Duration) -> Result<bool> {
         match self.worker.as_ref().filter(|_| !self.missing.is_empty()) {
             None => Ok(false),
             Some(worker) if worker.wait(timeout.saturating_sub(start.elapsed())) => Ok(true),
@@ -61,12 +74,12 @@ impl<J: Job<Key = J> + Copy + PartialEq> Chores<J> {
         }
     }
 
-    pub fn set_waker(&mut self, waker: Waker) {
+    fn set_waker(&mut self, waker: Waker) {
         self.waker = Some(waker);
         self.worker.iter().for_each(|worker| worker.set_waker(self.waker.clone()));
     }
 
-    pub fn stop(&mut self) {
+    fn stop(&mut self) {
         self.worker.iter_mut().for_each(Workers::stop);
     }
 }

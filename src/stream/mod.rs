@@ -11,7 +11,7 @@ mod retry;
 mod workers;
 
 pub(crate) use budget::{Budget, Bulk, DeviceRoom, PerPool, Pool, TILE_BULK};
-pub(crate) use chores::Chores;
+pub(crate) use chores::{Background, Chores};
 pub(crate) use image::{ImageForm, TileImage};
 pub(crate) use latency::Timing;
 pub use latency::{Latencies, Latency, Stage};
