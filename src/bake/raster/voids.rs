@@ -46,7 +46,13 @@ impl Raster {
             let value = mended[point];
             mended[point] = value * trust(&value) / value.w.max(0.5);
         }
-        for overview in sampled.overview..=self.last_overview() {
+        // Where the fill overview has nothing, the weight is 0. To look further would make a tile at
+        // the edge of a void, or of a gap between files, read the input of half the planet.
+        let last = match is_height && !self.fills_every_void {
+            true => FILL_OVERVIEW.max(sampled.overview).min(self.last_overview()),
+            false => self.last_overview(),
+        };
+        for overview in sampled.overview..=last {
             voids.retain(|&point| weights[point] > 0.0 && mended[point].w < 0.999);
             self.for_each_coarse(overview, sampled, &voids, |point, coarse| {
                 let wanted = 1.0 - mended[point].w;

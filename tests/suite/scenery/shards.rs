@@ -101,6 +101,21 @@ fn no_shard_reads_more_than_one_side_of_the_input() {
 }
 
 #[test]
+fn the_edge_of_a_gap_between_files_reads_nothing_far_away() {
+    let desk = Desk::new();
+    for name in ["in/8/129/113.png", "in/8/130/114.png", "in/8/200/150.png"] {
+        desk.write(name, "");
+        desk.heights(name, [256, 256], rough);
+    }
+    desk.run("bake -o Base --surf in --height in --max-level 4");
+    desk.write("in/8/200/150.png", &desk.read("in/8/200/150.png")[..100]);
+    let bake =
+        |index| desk.command(&format!("bake -o {index} --shard {index}/3 --height in --base Base"));
+    bake(1).succeeds();
+    assert!(bake(3).fails(1).contains("150.png"));
+}
+
+#[test]
 fn gnu_parallel_runs_the_shards_and_runs_a_failed_one_again() {
     let Some(parallel) = present("/usr/bin/parallel".into()) else { return };
     let desk = Desk::new();
