@@ -61,10 +61,10 @@
 // All names, markers and grids. `terrella_globe_switch_labels` chooses among them.
 #define TERRELLA_EFFECT_LABELS (1 << 8)
 
-// Surface bases. They are not drawn yet.
+// Surface bases.
 #define TERRELLA_EFFECT_BASES (1 << 9)
 
-// Planetary rings. They are not drawn yet.
+// Planetary rings, and their shadows.
 #define TERRELLA_EFFECT_RINGS (1 << 10)
 
 // The planet as it would look.

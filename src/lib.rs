@@ -44,6 +44,7 @@
 //! | To | Use |
 //! |---|---|
 //! | Open a planet, its add-ons, or your own tiles | [`Planet`], [`PlanetBuilder`], [`TileSource`] |
+//! | Open the other bodies of its system, and find where they are | [`Planet::neighbour`], [`Planet::pose_of`] |
 //! | Draw with your device | [`Globe`], [`View`], [`Target`] |
 //! | Draw into main memory | [`Offscreen`] |
 //! | Switch labels by type, and find those that are drawn | [`Globe::switch_labels`], [`Globe::drawn_labels`] |

@@ -27,9 +27,9 @@ pub const TERRELLA_EFFECT_DETAIL: u32 = 1 << 6;
 pub const TERRELLA_EFFECT_STARS: u32 = 1 << 7;
 /// All names, markers and grids. `terrella_globe_switch_labels` chooses among them.
 pub const TERRELLA_EFFECT_LABELS: u32 = 1 << 8;
-/// Surface bases. They are not drawn yet.
+/// Surface bases.
 pub const TERRELLA_EFFECT_BASES: u32 = 1 << 9;
-/// Planetary rings. They are not drawn yet.
+/// Planetary rings, and their shadows.
 pub const TERRELLA_EFFECT_RINGS: u32 = 1 << 10;
 
 /// cbindgen:ignore
