@@ -15,7 +15,6 @@ struct Waves {
 }
 
 fn waves_at(site: Site, up: vec3f) -> Waves {
-    const LONGEST = 32.0;
     const OCTAVES = 7u;
     const OCTAVE_ROUGHNESS = 0.12 * SEA_ROUGHNESS;
     // The mean square of the sine that `stripes` gives.
@@ -25,7 +24,7 @@ fn waves_at(site: Site, up: vec3f) -> Waves {
     if !RIPPLES {
         return waves;
     }
-    let first = order_within(LONGEST);
+    let first = order_within(LONGEST_RIPPLE);
     var order = first;
     loop {
         let size = cell_size(order);

@@ -81,9 +81,12 @@ pub(super) fn run(args: &Args) -> Result<()> {
         }
         .open()?,
     };
-    let folder = location.map_or(args.folder.clone(), |location| {
-        location.tiles.unwrap_or_else(|| args.folder.join("Textures").join(location.name))
-    });
+    let folder = match location {
+        Some(location) => location
+            .tiles_to_write()?
+            .unwrap_or_else(|| args.folder.join("Textures").join(location.name)),
+        None => args.folder.clone(),
+    };
     let mut session = Session::new(&planet, &folder);
     let centre = args.at.as_ref().map(|at| at.on(&planet)).transpose()?;
     match (&args.file, centre.zip(args.radius)) {

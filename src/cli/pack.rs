@@ -48,7 +48,8 @@ impl Choice {
         &self,
         job: impl FnOnce(&Packing) -> Result<Vec<crate::bake::Written>>,
     ) -> Result<()> {
-        let folder = locate(&self.folder, "Earth")?.tiles.unwrap_or_else(|| self.folder.clone());
+        let folder =
+            locate(&self.folder, "Earth")?.tiles_to_write()?.unwrap_or_else(|| self.folder.clone());
         let layer = self.layer.or(self.positional_layer);
         report(&job(&Packing {
             folder: &folder,

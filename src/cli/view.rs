@@ -11,7 +11,7 @@ use super::render::write_png;
 use super::source::{SourceArgs, Tiles, is_online};
 use super::view_args::{ViewArgs, picture_size};
 use crate::viewer::{self, Launch, Shell};
-use crate::world::{ScenarioFile, locate};
+use crate::world::{Location, ScenarioFile, locate};
 use crate::{Effect, Error, Layer, Lens, Planet, Pose, Quality, Result, Show, View};
 
 #[derive(Clone, clap::Args)]
@@ -97,11 +97,12 @@ impl Shell for Args {
     }
 
     fn folders(&self) -> Vec<PathBuf> {
-        self.parts().into_iter().flatten().collect()
+        self.parts().into_iter().filter_map(|part| std::path::absolute(part?.tiles?).ok()).collect()
     }
 
     fn edit_folder(&self) -> Option<PathBuf> {
-        self.parts().pop()?.filter(|_| self.source.tiles != Some(Tiles::Archive))
+        let folder = self.parts().pop()??.tiles_to_write().ok()??;
+        std::path::absolute(folder).ok().filter(|_| self.source.tiles != Some(Tiles::Archive))
     }
 
     fn start_add_on(&mut self, planet: &Planet) -> Result<()> {
@@ -213,8 +214,8 @@ impl Args {
         Some(SourceArgs { source, overlay, body: None, ..self.source.clone() })
     }
 
-    /// The planet folder, if it has one, of the source and of each overlay.
-    fn parts(&self) -> Vec<Option<PathBuf>> {
+    /// Where the source and each overlay are, if they are folders.
+    fn parts(&self) -> Vec<Option<Location>> {
         let SourceArgs { source, body, overlay, .. } = &self.source;
         let first = self.first.as_ref().map(|(name, _)| name.as_str());
         let body = body.as_deref().or(first).unwrap_or("Earth");
@@ -224,9 +225,7 @@ impl Args {
         };
         let base = source.as_ref().and_then(|path| locate(path, body).ok());
         let name = base.as_ref().map_or(body, |base| &base.name).to_owned();
-        let locations =
-            [base].into_iter().chain(overlay.iter().map(|path| locate(path, &name).ok()));
-        locations.map(|location| std::path::absolute(location?.tiles?).ok()).collect()
+        [base].into_iter().chain(overlay.iter().map(|path| locate(path, &name).ok())).collect()
     }
 
     fn source_options(&self) -> Vec<Setting> {

@@ -157,7 +157,7 @@ impl Tiles<'_> {
         let location = locate(path, self.name)?;
         let root =
             home.installation.roots.iter().find(|root| Some(&root.path) == location.root.as_ref());
-        let is_own_folder = self.kin.is_first() && root.is_none_or(|root| root.path != path);
+        let is_own_folder = self.kin.is_first() && !location.is_named_by_root;
         let in_root = || root?.find(Shelf::PlanetTiles, self.name).filter(|found| found.is_dir());
         let folder = if is_own_folder { location.tiles } else { in_root() };
         self.flats.extend(folder.iter().flat_map(|folder| Flattening::files(folder)));
@@ -205,7 +205,9 @@ impl Tiles<'_> {
         let is_mapped = |tile| self.stack.presence(Layer::Surf, tile).here;
         let is_partial =
             self.kin.index.is_some() && !crate::geo::TileId::ROOTS.into_iter().any(is_mapped);
-        if !self.is_earth() || !(is_bare || is_partial) {
+        // It is archives, which a caller may have ruled out.
+        let is_allowed = self.kin.home.choices.files != Some(TileFiles::Loose);
+        if !self.is_earth() || !is_allowed || !(is_bare || is_partial) {
             return Ok(false);
         }
         let own = std::mem::take(&mut self.stack);

@@ -12,6 +12,8 @@ pub(super) const LATTICE_UNIT_M: f64 = 1.0 / 64.0;
 /// The ripples' motion repeats after this long, so that their phase fits an `f32`.
 pub(super) const RIPPLE_PERIOD_S: f64 = 256.0;
 
+pub(super) const LONGEST_RIPPLE_M: f64 = 32.0;
+
 /// Mirrors `Air` in `frame.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]

@@ -114,7 +114,7 @@ impl Renderer {
             device,
             budget,
             form,
-            if preset.filters_in_shader { 1 } else { preset.anisotropy },
+            if preset.is_software { 1 } else { preset.anisotropy },
         );
         let view_layout = ViewState::layout(device);
         Self {

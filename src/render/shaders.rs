@@ -7,7 +7,7 @@ use crate::stream::{Pool, TileImage};
 use crate::terrain::{NO_SLOT, PatchMesh, SHADOWS_FADE_DEG};
 
 use super::air::SKY_VIEW_PX;
-use super::frame::{LATTICE_UNIT_M, RIPPLE_PERIOD_S};
+use super::frame::{LATTICE_UNIT_M, LONGEST_RIPPLE_M, RIPPLE_PERIOD_S};
 use super::objects::{CASTER_DEPTH, MOST_CASTER_MAPS};
 use super::pools::IMAGE_POOLS;
 use super::shadows::{CASCADE_USED, MOST_CASCADES};
@@ -96,6 +96,7 @@ impl Module {
             ("ELEV_CELLS", elv::CELLS as f32),
             ("LATTICE_UNIT", LATTICE_UNIT_M as f32),
             ("RIPPLE_PERIOD", RIPPLE_PERIOD_S as f32),
+            ("LONGEST_RIPPLE", LONGEST_RIPPLE_M as f32),
             ("SKY_VIEW_COLUMNS", SKY_VIEW_PX[0] as f32),
             ("SKY_VIEW_ROWS", SKY_VIEW_PX[1] as f32),
             ("CASTER_DEPTH", CASTER_DEPTH),

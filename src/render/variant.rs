@@ -1,5 +1,6 @@
 //! What a view's pipelines are compiled for.
 
+use super::frame::LONGEST_RIPPLE_M;
 use crate::sky::Sky;
 use crate::terrain::Plan;
 use crate::view::{Effect, Quality, Show};
@@ -18,7 +19,7 @@ pub(super) struct Preset {
     detail_octaves: u32,
     cloud_octaves: u32,
     /// A software rasteriser's own anisotropic filter is many times slower than the shader's.
-    pub filters_in_shader: bool,
+    pub is_software: bool,
 }
 
 impl Preset {
@@ -33,7 +34,7 @@ impl Preset {
             limb_air_steps: choose([12, 20, 32]),
             detail_octaves: choose([9, 19, 19]),
             cloud_octaves: choose([5, 7, 9]),
-            filters_in_shader: is_software,
+            is_software,
         }
     }
 }
@@ -56,6 +57,11 @@ impl Variant {
         let has = |effect| plan.view.has(effect);
         let clouds = body.clouds.filter(|_| !plan.clouds.is_empty());
         let casts_shade = clouds.is_some_and(|clouds| clouds.light_beneath < 1.0);
+        // A GPU skips what cannot show. A software rasteriser runs it, unless it is compiled out.
+        let may_show = |could: bool| could || !preset.is_software;
+        let view = &plan.view;
+        let nearest_m = view.camera.position.length() - body.radius_m - plan.drawing.ceiling_m();
+        let finest_m = nearest_m / view.camera.pixels_per_rad(view.size_px);
         Self {
             show: plan.view.show,
             // Diagnostic pictures show each pixel's centre and nothing else.
@@ -67,9 +73,14 @@ impl Variant {
             preset,
             switches: [
                 ("CLOUD_SHADOWS", has(Effect::CloudShadows) && casts_shade),
-                ("SHADOWS", has(Effect::Shadows)),
+                ("SHADOWS", has(Effect::Shadows) && may_show(!plan.casters.is_empty())),
                 ("SPECULAR", has(Effect::Specular)),
-                ("RIPPLES", has(Effect::Specular) && body.has_ripples),
+                (
+                    "RIPPLES",
+                    has(Effect::Specular)
+                        && body.has_ripples
+                        && may_show(finest_m < LONGEST_RIPPLE_M),
+                ),
                 ("LIGHTS", has(Effect::Lights)),
                 ("DETAIL", has(Effect::Detail)),
                 ("ECLIPSES", !sky.eclipsers.is_empty()),
@@ -86,7 +97,7 @@ impl Variant {
             ("LIMB_AIR_STEPS", preset.limb_air_steps),
             ("DETAIL_OCTAVES", preset.detail_octaves),
             ("CLOUD_OCTAVES", preset.cloud_octaves),
-            ("OBLIQUE_TAPS", if preset.filters_in_shader { preset.anisotropy.into() } else { 1 }),
+            ("OBLIQUE_TAPS", if preset.is_software { preset.anisotropy.into() } else { 1 }),
         ];
         let switches = self
             .switches

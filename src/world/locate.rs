@@ -17,6 +17,28 @@ pub(crate) struct Location {
     pub config: Option<PathBuf>,
     /// The installation that it belongs to.
     pub root: Option<PathBuf>,
+    /// The user named the root, and not the planet folder.
+    pub is_named_by_root: bool,
+}
+
+impl Location {
+    /// The planet folder, unless the root's settings put it outside the root. Those may have come with a
+    /// download, and must not choose where terrella writes.
+    #[cfg(feature = "cli")]
+    pub fn tiles_to_write(&self) -> Result<Option<PathBuf>> {
+        let (Some(tiles), Some(root)) = (&self.tiles, &self.root) else {
+            return Ok(self.tiles.clone());
+        };
+        let climbs = |inside: &Path| inside.iter().any(|name| name == "..");
+        if self.is_named_by_root && tiles.strip_prefix(root).ok().is_none_or(climbs) {
+            let cause = format_args!(
+                "its Orbiter.cfg puts the tiles outside it; to change them, name {}",
+                tiles.display()
+            );
+            return Err(Error::invalid(cause).in_file(root));
+        }
+        Ok(self.tiles.clone())
+    }
 }
 
 /// `path` is a planet folder, or an Orbiter root in which `body` is looked for.
@@ -37,6 +59,7 @@ pub(crate) fn locate(path: &Path, body: &str) -> Result<Location> {
             tiles: root.find(Shelf::PlanetTiles, body).filter(|found| found.is_dir()),
             config: root.find(Shelf::Config, &format!("{body}.cfg")),
             root: Some(root.path),
+            is_named_by_root: true,
         })
     } else {
         let looked_for = "a planet folder holds Surf/ or Archive/, and an Orbiter root holds Config/ or Textures/";
@@ -60,6 +83,7 @@ pub(crate) fn planet_folder(folder: &Path) -> Location {
         tiles: Some(folder.to_owned()),
         config: None,
         root: None,
+        is_named_by_root: false,
     };
     for (folder, name) in named {
         location.config = find_ignoring_case(folder, format!("{name}.cfg"));

@@ -41,6 +41,21 @@ fn folders_are_where_the_settings_put_them() {
 }
 
 #[test]
+fn settings_cannot_make_a_tool_write_outside_the_root() {
+    let both = folder_of(&[
+        ("Root/Orbiter.cfg", "PlanetTexDir = ..\\Other"),
+        ("Root/Config/Earth.cfg", ""),
+    ]);
+    put(both.path(), "Other/Earth/Elev/04/000000/000001.elv", elv_u8(1.0, 700.0, |_, _| 0));
+    let run = |words: &str| terrella(words).in_folder(both.path());
+    assert_eq!(run("height Root --at 10,10").succeeds().stdout.trim(), "700.000");
+    for words in ["pack Root", "edit Root raise --at 10,10 --radius 1000 --height 5"] {
+        assert!(run(words).fails(1).contains("outside it"), "{words}");
+    }
+    assert_eq!(std::fs::read_dir(both.path().join("Other/Earth")).unwrap().count(), 1);
+}
+
+#[test]
 fn only_written_keys_count_and_the_callers_choice_wins() {
     let plain = mars(&root_with("", "Textures")).build().unwrap();
     assert_eq!((plain.effects(), plain.interpolation()), (Effects::ALL, Interpolation::Linear));
