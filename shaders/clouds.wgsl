@@ -101,7 +101,7 @@ fn shade_clouds(point: ScreenPoint) -> LayerPixel {
     let distance = select(crossings.y, crossings.x, is_from_above);
     let to_sphere = eye_ray_crosses_shell(ray, 0.0).x;
     if crossings.y <= 0.0 || (to_sphere > 0.0 && to_sphere < distance) {
-        discard;
+        return NO_LAYER;
     }
     let up = up_at(ray * distance);
     let slant = abs(dot(ray, up));
@@ -117,7 +117,7 @@ fn shade_clouds(point: ScreenPoint) -> LayerPixel {
     let inside_limb_px = slant * slant * frame.radius / (2.0 * max(distance, 1.0) * frame.pixel_rad);
     let opacity = billowed_opacity(stored.a, billows) * fades.x * fades.y * saturate(inside_limb_px);
     if opacity < FAINTEST {
-        discard;
+        return NO_LAYER;
     }
 
     // Thicker cloud is taken to be taller, so a top that thins toward the Sun faces it.

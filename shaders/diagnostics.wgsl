@@ -4,7 +4,7 @@
 const HUE_STEP_TURNS = 0.382;
 
 fn unlit_colour(point: GroundPoint) -> vec3f {
-    return read_albedo(point, length(up_at(point.position.xyz).xy), vec2f(0.0));
+    return read_albedo(point, footprints(point, length(up_at(point.position.xyz).xy)), vec2f(0.0));
 }
 
 fn level_colour(level: u32) -> vec3f {

@@ -85,6 +85,9 @@ struct LayerPixel {
     @builtin(frag_depth) depth: f32,
 }
 
+// It fails the depth test. After a `discard`, a software rasteriser would still run every loop in full.
+const NO_LAYER = LayerPixel(vec4f(0.0), 0.0);
+
 fn depth_at(position: vec3f) -> f32 {
     let clip = frame.clip_from_relative * vec4f(position, 1.0);
     return saturate(clip.z / clip.w);

@@ -27,6 +27,16 @@ fn read_slope(point: GroundPoint, cos_lat: f32) -> vec2f {
     return slope * frame.radius / max(frame.radius + point.position.w, 0.01 * frame.radius);
 }
 
+// In the Surf tile of the patch's own surface, and in that of the one that it blends from.
+struct Footprints {
+    own: Footprint,
+    former: Footprint,
+}
+
+fn footprints(point: GroundPoint, cos_lat: f32) -> Footprints {
+    return Footprints(footprint(point.to_uv.xy, cos_lat), footprint(point.from_uv.xy, cos_lat));
+}
+
 // Toward a pole a texel covers ever less ground from west to east. Taking its width as its height
 // stops the hardware from blurring both directions to filter the one.
 fn footprint(uv: vec2f, cos_lat: f32) -> Footprint {
@@ -35,17 +45,16 @@ fn footprint(uv: vec2f, cos_lat: f32) -> Footprint {
 }
 
 // Night lights, and 1 for land or 0 for water.
-fn read_ground_mask(point: GroundPoint, cos_lat: f32, are_lights_on: bool) -> vec4f {
+fn read_ground_mask(point: GroundPoint, places: Footprints, are_lights_on: bool) -> vec4f {
     const DRY_AND_DARK = vec4f(0.0, 0.0, 0.0, 1.0);
     var mask = vec4f(0.0);
-    let from_at = footprint(point.from_uv.xy, cos_lat);
-    var at = footprint(point.to_uv.xy, cos_lat);
+    var at = places.own;
     var is_own = true;
     loop {
         let slot = select(point.from_slots.y, point.to_slots.y, is_own);
         let stored = read_mask(slot_or_first(slot), at, are_lights_on);
         mask += select(1.0 - point.weight, point.weight, is_own) * select(stored, DRY_AND_DARK, slot == NO_SLOT);
-        at = from_at;
+        at = places.former;
         is_own = !is_own;
         if is_own || point.weight == 1.0 {
             break;
@@ -55,17 +64,16 @@ fn read_ground_mask(point: GroundPoint, cos_lat: f32, are_lights_on: bool) -> ve
 }
 
 // The colour is read `warp` texels from its place.
-fn read_albedo(point: GroundPoint, cos_lat: f32, warp: vec2f) -> vec3f {
+fn read_albedo(point: GroundPoint, places: Footprints, warp: vec2f) -> vec3f {
     var albedo = vec3f(0.0);
-    let from_at = footprint(point.from_uv.xy, cos_lat);
-    var at = footprint(point.to_uv.xy, cos_lat);
+    var at = places.own;
     var is_own = true;
     loop {
         let slot = select(point.from_slots.x, point.to_slots.x, is_own);
         let warped = Footprint(at.uv + warp / TILE_TEXELS, at.across, at.down);
         let stored = sample_oblique_tile(surf_tiles, SURF_POOL, slot_or_first(slot), warped).rgb;
         albedo += select(1.0 - point.weight, point.weight, is_own) * select(stored, frame.albedo, slot == NO_SLOT);
-        at = from_at;
+        at = places.former;
         is_own = !is_own;
         if is_own || point.weight == 1.0 {
             break;

@@ -175,7 +175,7 @@ fn shade_neighbour(point: NeighbourPoint) -> LayerPixel {
     let peak = min(star_peak(body.magnitude) * sunlit, BRIGHTEST_POINT) * body.pointlike * body.pointlike * solidity;
     let spot = peak * star_spot(miss / width) * body.albedo / max(luminance(body.albedo), 1e-4);
     if layers.a + luminance(layers.rgb + spot) < 1e-6 {
-        discard;
+        return NO_LAYER;
     }
     let distance = select(max(to_ball, 0.0), to_rings, are_rings_first) * body.radius;
     var veil = sky_veil(fixed_ray);

@@ -46,13 +46,22 @@ fn starlight_through(veil: Veil) -> f32 {
     return luminance(veil.passed) / (1.0 + hidden * hidden);
 }
 
+// A software rasteriser shades pixels that the ground hides too, unless they are told apart here.
+fn may_show_air(ray: vec3f) -> bool {
+    // As a part of the radius. A body with air has no deeper basin.
+    const DEEPEST_GROUND = 0.02;
+    let depth = min(DEEPEST_GROUND * frame.radius + eye_radius() * frame.tolerance_rad, frame.radius);
+    let to_bedrock = eye_ray_crosses_shell(ray, -depth).x;
+    return eye_ray_crosses_shell(ray, frame.air.top).y > 0.0 && !(0.0 < to_bedrock && to_bedrock < FAR);
+}
+
 // The alpha is the part of the stars' light that remains.
 @fragment
 fn shade_sky(point: ScreenPoint) -> @location(0) vec4f {
     let ray = ray_through(point.device);
     let sun = sun_disc(ray);
-    if sun.r == 0.0 && !(ATMOSPHERE && eye_ray_crosses_shell(ray, frame.air.top).y > 0.0) {
-        discard;
+    if sun.r == 0.0 && !(ATMOSPHERE && may_show_air(ray)) {
+        return vec4f(0.0, 0.0, 0.0, 1.0);
     }
     let veil = sky_veil(ray);
     return vec4f(behind(veil, sun), starlight_through(veil));

@@ -4,24 +4,29 @@
 const UNTEXTURED_SPACING = 4096.0;
 
 @fragment
-fn shade_ground(point: GroundPoint) -> @location(0) vec4f {
+fn shade_ground(point: GroundPoint, @builtin(sample_mask) covered_samples: u32) -> @location(0) vec4f {
     let position = point.position.xyz;
     let distance = length(position);
     let ray = position / distance;
     let up = up_at(position);
     let cos_lat = length(up.xy);
+    let places = footprints(point, cos_lat);
+    // Pixels beside a triangle run only to give derivatives. From here on they would prolong its loops.
+    if covered_samples == 0u {
+        return vec4f(0.0);
+    }
     let east = vec3f(normalize(point.east_and_cell.xy), 0.0);
     let north = cross(up, east);
     let slope = read_slope(point, cos_lat);
     let site = site_at(position, east, north, normalize(up - slope.x * east - slope.y * north));
 
     let spacing = mix(point.spacing.zw, point.spacing.xy, point.weight);
-    let mask = read_ground_mask(point, cos_lat, LIGHTS && lights_switch(dot(up, frame.sun)) > 0.0);
+    let mask = read_ground_mask(point, places, LIGHTS && lights_switch(dot(up, frame.sun)) > 0.0);
     var detail = no_detail(slope);
     if DETAIL {
         detail = make_detail(site, slope, vec2f(select(spacing.x, UNTEXTURED_SPACING, point.to_slots.x == NO_SLOT), spacing.y), mask.a > 0.0 || luminance(mask.rgb) > 0.0);
     }
-    let stored = read_albedo(point, cos_lat, 0.6 * detail.warp);
+    let stored = read_albedo(point, places, 0.6 * detail.warp);
     var albedo = stored;
     if DETAIL {
         albedo = detailed_albedo(albedo, detail, snow_likelihood(up, point.position.w));
