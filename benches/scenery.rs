@@ -5,11 +5,13 @@
 
 #[path = "../tests/suite/support/data.rs"]
 mod data;
+#[path = "support/peak.rs"]
+mod peak;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode, Stdio};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use rayon::prelude::*;
 use texpresso::{Algorithm, Format, Params};
@@ -180,23 +182,13 @@ impl Bench {
     /// Strips as wide as the planet are the hardest layout. The peak is read from Linux's `/proc`.
     fn memory(&mut self) {
         self.run("gdal_translate -outsize 43200 21600 -a_srs EPSG:4326 -a_ullr -180 90 180 -90 day.png large.tif");
-        let (mut peak_mib, mut baking) =
-            (0, self.command("terrella bake -o large --surf large.tif").spawn().unwrap());
-        let time = seconds(|| {
-            while baking.try_wait().unwrap().is_none() {
-                let status =
-                    fs::read_to_string(format!("/proc/{}/status", baking.id())).unwrap_or_default();
-                let kib = status
-                    .split_once("VmHWM:")
-                    .and_then(|(_, rest)| rest.split_whitespace().next()?.parse().ok());
-                peak_mib = peak_mib.max(kib.unwrap_or(0u64) >> 10);
-                std::thread::sleep(Duration::from_millis(20));
-            }
-        });
-        assert!(baking.wait().unwrap().success());
-        let figures =
-            format!("43200x21600 GeoTIFF: {time:.0} s, peak {peak_mib} MiB (target: under 1024)");
-        self.report(figures, (1..1024).contains(&peak_mib));
+        let [time, peak_mib] = peak::seconds_and_peak_mib(
+            &mut self.command("terrella bake -o large --surf large.tif"),
+        );
+        let figures = format!(
+            "43200x21600 GeoTIFF: {time:.0} s, peak {peak_mib:.0} MiB (target: under 1024)"
+        );
+        self.report(figures, (1.0..1024.0).contains(&peak_mib));
     }
 }
 

@@ -16,6 +16,8 @@ use crate::formats::dds::Dds;
 use crate::formats::legacy::base_tile;
 use crate::geo::TileId;
 use crate::planet::Planet;
+use crate::store::MAX_TILE_BYTES;
+use crate::store::paths::read_unnamed;
 
 struct BaseTile {
     path: PathBuf,
@@ -29,7 +31,7 @@ impl Decoder for BaseTile {
     }
 
     fn decode(&self, _: Rect, sink: &mut RowSink) -> Result<()> {
-        let image = base_tile::decode(&fs::read(&self.path)?, self.tile)?;
+        let image = base_tile::decode(&read_unnamed(&self.path, MAX_TILE_BYTES)?, self.tile)?;
         image.pixels.chunks(image.width).try_for_each(sink)
     }
 }
@@ -70,8 +72,7 @@ pub(crate) fn import_base_tiles(
     for (&tile, path) in &found {
         let size =
             |file: Vec<u8>| Dds::parse(&file).map(|dds| [dds.width as i64, dds.height as i64]);
-        let size_px = fs::read(path)
-            .map_err(Error::from)
+        let size_px = read_unnamed(path, MAX_TILE_BYTES)
             .and_then(size)
             .map_err(|cause| cause.in_file(path))?;
         let bounds = tile.bounds();

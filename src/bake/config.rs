@@ -9,7 +9,7 @@ use crate::error::{Error, Result, Warnings};
 use crate::formats::Layer;
 use crate::formats::cfg::Config;
 use crate::store::paths::{find_ignoring_case, read_text};
-use crate::world::planet_folder;
+use crate::world::{ConfigFile, planet_folder};
 
 /// Where a planet folder's text files are, or are to go: in `Config/` if it lies in the `Textures/`
 /// of an Orbiter root, where Orbiter looks for them, and otherwise in the folder itself.
@@ -51,7 +51,7 @@ impl ConfigFiles {
                 .map(|written| written.deepest_level)
         };
         if self.config.exists() {
-            let config = Config::parse(&read_text(&self.config)?);
+            let config = ConfigFile::read(&self.config)?.config;
             for (fault, line) in hiding_keys(&config, &level, facts.tallest_m) {
                 warnings.report(
                     Error::invalid(format_args!("{fault}; write `{line}`")).in_file(&self.config),

@@ -1,11 +1,11 @@
 //! Writing files so that a kill or a full disk never leaves half of one in place of a good one.
 
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use crate::error::{Error, ErrorKind, Result};
-use crate::store::paths::find_ignoring_case;
+use crate::error::{Error, Result};
+use crate::store::paths::{find_ignoring_case, is_special};
 
 /// `relative` under `folder`, spelled as far as it exists in the letter case that it has there.
 pub(crate) fn destination(folder: &Path, relative: impl AsRef<Path>) -> PathBuf {
@@ -13,6 +13,10 @@ pub(crate) fn destination(folder: &Path, relative: impl AsRef<Path>) -> PathBuf 
         find_ignoring_case(&folder, name).unwrap_or_else(|| folder.join(name))
     };
     relative.as_ref().iter().fold(folder.to_owned(), step)
+}
+
+pub(super) fn partial(path: &Path) -> PathBuf {
+    path.with_added_extension("partial")
 }
 
 /// A whole file that lies beside its place, and is deleted unless it is committed. Its name is
@@ -24,7 +28,7 @@ pub(crate) struct Staged {
 
 impl Staged {
     pub fn new(path: &Path, fill: impl FnOnce(&mut File) -> Result<()>) -> Result<Self> {
-        let staged = Self { path: path.to_owned(), partial: path.with_added_extension("partial") };
+        let staged = Self { path: path.to_owned(), partial: partial(path) };
         let failed = |cause| Error::io(path, cause);
         path.parent().map_or(Ok(()), fs::create_dir_all).map_err(failed)?;
         // An add-on may have left a link of that name, which must not be written through.
@@ -42,6 +46,10 @@ impl Staged {
         Self::new(path, |file| file.write_all(bytes).map_err(|cause| Error::io(path, cause)))
     }
 
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     pub fn commit(self) -> Result<()> {
         fs::rename(&self.partial, &self.path).map_err(|cause| Error::io(&self.path, cause))
     }
@@ -55,26 +63,10 @@ impl Drop for Staged {
 
 pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     // A device or a pipe has no old content to lose, and must not be replaced by a file.
-    if fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir()) {
+    if is_special(path) {
         return fs::write(path, bytes).map_err(|cause| Error::io(path, cause));
     }
     Staged::bytes(path, bytes)?.commit()
-}
-
-/// Keeps other terrella commands from writing to a folder, on systems that can lock one.
-pub(crate) struct FolderLock {
-    _held: Option<File>,
-}
-
-impl FolderLock {
-    pub fn take(folder: &Path) -> Result<Self> {
-        let held = File::open(folder).ok();
-        if let Some(Err(TryLockError::WouldBlock)) = held.as_ref().map(File::try_lock) {
-            return Err(Error::new(ErrorKind::Io, "another terrella command is writing here")
-                .in_file(folder));
-        }
-        Ok(Self { _held: held })
-    }
 }
 
 #[cfg(test)]

@@ -1,6 +1,7 @@
 //! The scenery tools: rasters to tiles, packing, editing, checking and exporting.
 
 mod base_tiles;
+mod change;
 pub(crate) mod check;
 mod clouds;
 mod config;
@@ -24,6 +25,7 @@ mod stored;
 mod surface;
 
 pub(crate) use base_tiles::import_base_tiles;
+pub(crate) use change::take_back_unfinished;
 pub(crate) use export::{Area, Export};
 pub(crate) use output::Written;
 pub(crate) use pack::Packing;

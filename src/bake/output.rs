@@ -13,7 +13,8 @@ use parking_lot::Mutex;
 use rayon::prelude::*;
 
 use super::Progress;
-use super::files::{self, FolderLock};
+use super::change::FolderLock;
+use super::files::{self, Staged};
 use crate::error::{Error, Result, Warnings};
 use crate::formats::zlib::{self, Effort};
 use crate::formats::{Layer, tree};
@@ -70,14 +71,14 @@ fn compressed(data: TileData, effort: Effort) -> Result<(Vec<u8>, usize)> {
     }
 }
 
-/// Writes `Archive/<layer>.tree`. Tiles that are not yet compressed are, on every core.
-pub(crate) fn write_archive(
+/// Makes `Archive/<layer>.tree`. Tiles that are not yet compressed are, on every core.
+pub(crate) fn stage_archive(
     folder: &Path,
     layer: Layer,
     tiles: &BTreeSet<TileId>,
     effort: Effort,
     fetch: impl Fn(TileId) -> Result<TileData> + Sync,
-) -> Result<()> {
+) -> Result<Staged> {
     let path = files::destination(folder, layer.archive_path());
     let failed = |cause| Error::io(&path, cause);
     let mut table = tree::Table::new(tiles).map_err(|cause| cause.in_file(&path))?;
@@ -86,7 +87,7 @@ pub(crate) fn write_archive(
         progress.advance();
         compressed(fetch(tile)?, effort)
     };
-    let staged = files::Staged::new(&path, |file| {
+    Staged::new(&path, |file| {
         file.seek(SeekFrom::Start(table.data_offset())).map_err(failed)?;
         // Each batch is written while the next is compressed.
         let (order, mut ready) = (table.tiles(), Vec::<(Vec<u8>, usize)>::new());
@@ -103,12 +104,16 @@ pub(crate) fn write_archive(
             ready = next?;
         }
         file.rewind().and_then(|()| file.write_all(&table.write())).map_err(failed)
-    });
-    staged?.commit()
+    })
 }
 
-pub(crate) fn write_loose(folder: &Path, layer: Layer, tile: TileId, file: &[u8]) -> Result<()> {
-    files::write(&files::destination(folder, layer.loose_path(tile)), file)
+pub(crate) fn stage_loose(
+    folder: &Path,
+    layer: Layer,
+    tile: TileId,
+    file: &[u8],
+) -> Result<Staged> {
+    Staged::bytes(&files::destination(folder, layer.loose_path(tile)), file)
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -128,7 +133,7 @@ pub(crate) struct Output {
     storage: Storage,
     scratch: File,
     waiting: Mutex<BTreeMap<(Layer, TileId), Waiting>>,
-    _lock: FolderLock,
+    lock: FolderLock,
 }
 
 impl Output {
@@ -139,7 +144,7 @@ impl Output {
             storage,
             scratch: scratch.map_err(|cause| Error::io(folder, cause))?,
             waiting: Mutex::default(),
-            _lock: FolderLock::take(folder)?,
+            lock: FolderLock::take(folder)?,
         })
     }
 
@@ -175,11 +180,15 @@ impl Output {
         })
     }
 
-    /// Adds the tiles to those that the folder holds.
-    pub fn commit(&self, warnings: &Warnings) -> Result<Vec<Written>> {
+    /// Adds the tiles to those that the folder holds, unless `finish` then fails.
+    pub fn commit(
+        &self,
+        warnings: &Warnings,
+        finish: impl FnOnce(&[Written]) -> Result<()>,
+    ) -> Result<Vec<Written>> {
         let waiting = std::mem::take(&mut *self.waiting.lock());
         let loose = open_folder(&self.folder, TileFiles::Loose)?;
-        let mut written = Vec::new();
+        let (mut written, mut staged) = (Vec::new(), Vec::new());
         for layer in Layer::ALL {
             let tiles = waiting.keys().filter(|key| key.0 == layer).map(|key| key.1).collect();
             let Some(summary) = Written::of(layer, &tiles) else { continue };
@@ -187,7 +196,7 @@ impl Output {
             let mut as_files: Vec<TileId> = tiles.iter().copied().collect();
             if let Storage::Archives(effort) = self.storage {
                 let archived = open_archive(&self.folder, layer)?;
-                write_archive(
+                staged.push(stage_archive(
                     &self.folder,
                     layer,
                     &(&archived.tiles(layer)? | &tiles),
@@ -198,7 +207,7 @@ impl Output {
                             |new| self.read(new),
                         )
                     },
-                )?;
+                )?);
                 as_files.retain(|&tile| loose.presence(layer, tile).here);
                 if !as_files.is_empty() {
                     let note = format!(
@@ -208,15 +217,13 @@ impl Output {
                     warnings.report(Error::invalid(note).in_file(&self.folder));
                 }
             }
-            as_files.into_par_iter().try_for_each(|tile| {
-                write_loose(
-                    &self.folder,
-                    layer,
-                    tile,
-                    &self.read(&waiting[&(layer, tile)])?.into_file()?,
-                )
-            })?;
+            let stage = |tile| {
+                let file = self.read(&waiting[&(layer, tile)])?.into_file()?;
+                stage_loose(&self.folder, layer, tile, &file)
+            };
+            staged.extend(as_files.into_par_iter().map(stage).collect::<Result<Vec<_>>>()?);
         }
+        self.lock.change(staged, &[], || finish(&written))?;
         Ok(written)
     }
 }

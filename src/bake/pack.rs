@@ -7,8 +7,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::prelude::*;
 
 use super::Progress;
-use super::files::FolderLock;
-use super::output::{Written, open_archive, open_folder, read_stored, write_archive, write_loose};
+use super::change::FolderLock;
+use super::output::{Written, open_archive, open_folder, read_stored, stage_archive, stage_loose};
 use crate::error::{Error, ErrorKind, Result, Warnings};
 use crate::formats::Layer;
 use crate::formats::dds::Dds;
@@ -31,7 +31,6 @@ impl Packing<'_> {
         wanted: &str,
         job: impl Fn(Layer) -> Result<Option<Written>>,
     ) -> Result<Vec<Written>> {
-        let _lock = FolderLock::take(self.folder)?;
         let layers =
             Layer::ALL.into_iter().filter(|&layer| self.layer.is_none_or(|only| only == layer));
         let written: Vec<_> =
@@ -52,6 +51,7 @@ impl Packing<'_> {
 
     /// Adds the loose tiles to what each archive already holds.
     pub fn pack(&self, effort: Effort) -> Result<Vec<Written>> {
+        let _lock = FolderLock::take(self.folder)?;
         let loose = open_folder(self.folder, TileFiles::Loose)?;
         self.each_layer("tiles to pack", |layer| {
             let (archived, mut new) =
@@ -71,7 +71,7 @@ impl Packing<'_> {
             let old = archived.tiles(layer)?;
             let tiles = &old | &new;
             if !new.is_empty() {
-                write_archive(self.folder, layer, &tiles, effort, |tile| {
+                stage_archive(self.folder, layer, &tiles, effort, |tile| {
                     match (new.contains(&tile), old.contains(&tile)) {
                         (true, true) => self
                             .sound_replacement(&loose, layer, tile)
@@ -79,7 +79,8 @@ impl Packing<'_> {
                         (true, false) => read_stored(&loose, layer, tile),
                         (false, _) => read_stored(&archived, layer, tile),
                     }
-                })?;
+                })?
+                .commit()?;
             }
             Ok(Written::of(layer, &tiles))
         })
@@ -106,6 +107,7 @@ impl Packing<'_> {
     /// Writes every tile that can be read. A loose tile that differs from the archive's is someone's
     /// work, and stays unless `overwrite` is set.
     pub fn unpack(&self, overwrite: bool) -> Result<Vec<Written>> {
+        let _lock = FolderLock::take(self.folder)?;
         let (loose, damaged) = (open_folder(self.folder, TileFiles::Loose)?, AtomicUsize::new(0));
         let written = self.each_layer("archived tiles", |layer| {
             let archived = open_archive(self.folder, layer)?;
@@ -118,7 +120,9 @@ impl Packing<'_> {
                         (Some(file), Some(old)) if !overwrite || old == file => {
                             kept.fetch_add(usize::from(old != file), Ordering::Relaxed);
                         }
-                        (file, _) => write_loose(self.folder, layer, tile, &file.unwrap_or_default())?,
+                        (file, _) => {
+                            stage_loose(self.folder, layer, tile, &file.unwrap_or_default())?.commit()?
+                        }
                     },
                     Err(fault) => {
                         self.warnings.report(fault);

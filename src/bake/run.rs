@@ -236,7 +236,7 @@ impl<'a> Baker<'a> {
         let division = Division::new(shard, &jobs);
         self.make(&division.own)?;
         let pieces = self.leave_for_merge(&division, shard.index == 1)?;
-        let written = self.output.commit(&self.under.warnings)?;
+        let written = self.output.commit(&self.under.warnings, |_| Ok(()))?;
         let done = Done {
             bake: self.recipe.checksum(&jobs),
             tiles: written.iter().map(|written| written.tiles).sum(),
@@ -288,12 +288,12 @@ impl<'a> Baker<'a> {
     /// Puts the tiles in the folder, with a config and a legend for them.
     pub fn finish(&self, label_kinds: &str) -> Result<Vec<Written>> {
         let warnings = &self.under.warnings;
-        let written = self.output.commit(warnings)?;
-        ConfigFiles::of(&self.recipe.output).complete(
-            &self.facts(label_kinds),
-            &written,
-            warnings,
-        )?;
-        Ok(written)
+        self.output.commit(warnings, |written| {
+            ConfigFiles::of(&self.recipe.output).complete(
+                &self.facts(label_kinds),
+                written,
+                warnings,
+            )
+        })
     }
 }

@@ -54,6 +54,7 @@ impl BaseArgs {
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
+    bake::take_back_unfinished(&args.recipe.output)?;
     report(&bake::bake(&args.recipe, args.base.open(None)?.as_ref(), &Warnings::new(output::warn))?)
 }
 

@@ -7,7 +7,7 @@ use super::output;
 use super::place::Named;
 use super::source::SourceArgs;
 use crate::bake::edit::{Brush, Session, Tool};
-use crate::bake::parse_positive;
+use crate::bake::{parse_positive, take_back_unfinished};
 use crate::world::locate;
 use crate::{Interpolation, LatLng, Planet, Result};
 
@@ -72,7 +72,15 @@ enum Action {
 
 pub(super) fn run(args: &Args) -> Result<()> {
     let location = locate(&args.folder, args.base.body.as_deref().unwrap_or("Earth")).ok();
-    let planet = match args.base.open(location.as_ref().map(|_| &*args.folder))? {
+    let own_planet = location.as_ref().map(|_| &*args.folder);
+    let folder = match location {
+        Some(location) => location
+            .tiles_to_write()?
+            .unwrap_or_else(|| args.folder.join("Textures").join(location.name)),
+        None => args.folder.clone(),
+    };
+    take_back_unfinished(&folder)?;
+    let planet = match args.base.open(own_planet)? {
         Some(planet) => planet,
         None => SourceArgs {
             source: Some(args.folder.clone()),
@@ -80,12 +88,6 @@ pub(super) fn run(args: &Args) -> Result<()> {
             ..Default::default()
         }
         .open()?,
-    };
-    let folder = match location {
-        Some(location) => location
-            .tiles_to_write()?
-            .unwrap_or_else(|| args.folder.join("Textures").join(location.name)),
-        None => args.folder.clone(),
     };
     let mut session = Session::new(&planet, &folder);
     let centre = args.at.as_ref().map(|at| at.on(&planet)).transpose()?;

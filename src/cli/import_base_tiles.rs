@@ -23,6 +23,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
+    bake::take_back_unfinished(&args.output)?;
     let recipe = Recipe { output: args.output.clone(), loose: true, ..Default::default() };
     let (body, base) = (args.base.body.as_deref(), args.base.open(None)?);
     report(&bake::import_base_tiles(

@@ -146,10 +146,6 @@ fn scenario(planet: &Planet, start: Time) -> ScenarioInfo {
     ScenarioInfo { time: start.to_string(), mjd: start.mjd(), vessels: vessels.collect() }
 }
 
-fn printable(name: &str) -> String {
-    name.replace(char::is_control, "\u{fffd}")
-}
-
 fn layer_info(planet: &Planet, layer: Layer) -> Option<LayerInfo> {
     let (mut tiles, mut bytes) = (BTreeSet::new(), 0u64);
     for source in planet.stack().sources() {
@@ -185,7 +181,7 @@ fn address(planet: &Planet, tile: TileId) -> Address {
 
 impl Display for Info {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "{}, radius {} m", printable(&self.name), self.radius_m)?;
+        writeln!(f, "{}, radius {} m", self.name, self.radius_m)?;
         for (name, layer) in
             Layer::ALL.iter().filter_map(|name| Some((name, self.layers.get(name.name())?)))
         {
@@ -202,13 +198,13 @@ impl Display for Info {
             writeln!(f, "\nBodies: {}", self.bodies.len())?;
         }
         for BodyInfo { name, radius_m, depth, .. } in &self.bodies {
-            let name = "  ".repeat(*depth) + &printable(name);
+            let name = "  ".repeat(*depth) + name;
             writeln!(f, "  {name:20} radius {:10.1} km", radius_m / 1e3)?;
         }
         if let Some(ScenarioInfo { time, mjd, vessels }) = &self.scenario {
             writeln!(f, "\nScenario at {time} (MJD {mjd}), vessels here: {}", vessels.len())?;
             for VesselInfo { name, lat, lng, altitude_m, has_mesh } in vessels {
-                let (name, look) = (printable(name), if *has_mesh { "mesh" } else { "marker" });
+                let look = if *has_mesh { "mesh" } else { "marker" };
                 writeln!(f, "  {name:20} {look:6} at {lat:.5},{lng:.5},{altitude_m:.1}")?;
             }
         }

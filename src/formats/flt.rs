@@ -2,7 +2,8 @@
 
 use glam::DVec2;
 
-use super::records::{Faults, Record, records};
+use super::Faults;
+use super::records::{Record, records};
 use crate::error::Result;
 use crate::geo::LatLng;
 

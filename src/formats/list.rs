@@ -1,9 +1,8 @@
 //! What the formats of names have in common: an item a line, of which a bad one costs only itself.
 
+use super::Faults;
 use crate::error::Error;
 
-/// Of one file. More would bury every other message.
-pub(super) const MAX_FAULTS: usize = 16;
 /// A longer name is cut.
 const MAX_NAME_CHARS: usize = 120;
 
@@ -21,20 +20,19 @@ impl<T> Listed<T> {
         form: &str,
         item: impl Fn(&str) -> Option<T>,
     ) -> Self {
-        let (mut items, mut faults) = (Vec::new(), Vec::new());
+        let (mut items, mut faults) = (Vec::new(), Faults::default());
         for (number, line) in lines {
             if items.len() == max_items {
                 let cause = format_args!("line {number}: the limit is {max_items} items");
-                faults.push(Error::bad_data(cause));
+                faults.0.push(Error::bad_data(cause));
                 break;
             }
             match item(line) {
                 Some(item) => items.push(item),
-                None if faults.len() == MAX_FAULTS => {}
                 None => faults.push(Error::bad_data(format_args!("line {number} is not `{form}`"))),
             }
         }
-        Self { items, faults }
+        Self { items, faults: faults.0 }
     }
 }
 

@@ -1,7 +1,8 @@
 //! `.mkr` files: one list of markers, on a body's surface or in the sky.
 
+use super::Faults;
 use super::legend::Shape;
-use super::list::{Listed, MAX_FAULTS, fields, printable_name};
+use super::list::{Listed, fields, printable_name};
 use super::text::leading_number;
 use crate::error::Error;
 use crate::geo::LatLng;
@@ -51,18 +52,18 @@ pub(crate) fn parse(text: &str) -> (Header, Listed<Marker>) {
         distance_factor: 1.0,
         is_equatorial: false,
     };
-    let mut header_faults = Vec::new();
+    let mut header_faults = Faults::default();
     let lines = text.lines().map(|line| line.split(';').next().unwrap_or_default().trim());
     // No key starts as a number does, so the lines that part the header from the data can be lost.
     let data = (1..).zip(lines).filter(|&(number, line)| {
         let is_data = leading_number(line).is_some();
-        if !is_data && header.set(line).is_none() && header_faults.len() < MAX_FAULTS {
+        if !is_data && header.set(line).is_none() {
             header_faults.push(Error::bad_data(format_args!("line {number} lacks a number")));
         }
         is_data
     });
     let mut markers = Listed::of(data, MAX_MARKERS, "longitude latitude : label", marker);
-    markers.faults.splice(..0, header_faults);
+    markers.faults.splice(..0, header_faults.0);
     (header, markers)
 }
 

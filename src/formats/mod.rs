@@ -7,6 +7,7 @@ mod bytes;
 pub(crate) mod cfg;
 pub(crate) mod dds;
 pub(crate) mod elv;
+mod faults;
 pub(crate) mod flt;
 #[cfg(feature = "cli")]
 pub(crate) mod hdr;
@@ -33,6 +34,7 @@ pub(crate) mod tree;
 pub(crate) mod vsop;
 pub(crate) mod zlib;
 
+pub(crate) use faults::Faults;
 pub use height_grid::Interpolation;
 pub(crate) use height_grid::{HeightGrid, catmull_rom_weights};
 pub use layer::Layer;

@@ -3,12 +3,10 @@
 use std::fmt::Display;
 
 use super::text::leading_number;
-use crate::error::{Error, Result};
+use crate::error::Error;
 
 /// No number in these formats has a use beyond this, and products of a few still fit an `f32`.
 pub(crate) const MAX_MAGNITUDE: f64 = 1e9;
-/// Of one file. The rest are not reported.
-pub(crate) const MAX_FAULTS: usize = 100;
 
 /// A line or the rest of one, trimmed and without its comment.
 #[derive(Clone, Copy, Debug)]
@@ -67,21 +65,5 @@ impl<'a> Record<'a> {
 
     pub fn fault(self, cause: impl Display) -> Error {
         Error::bad_data(format_args!("line {}: {cause}", self.line))
-    }
-}
-
-/// What a reader passed over.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Faults(pub Vec<Error>);
-
-impl Faults {
-    pub fn push(&mut self, fault: Error) {
-        if self.0.len() < MAX_FAULTS {
-            self.0.push(fault);
-        }
-    }
-
-    pub fn ok<T>(&mut self, result: Result<T>) -> Option<T> {
-        result.map_err(|fault| self.push(fault)).ok()
     }
 }

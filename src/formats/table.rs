@@ -7,6 +7,7 @@ use crate::geo::LatLng;
 
 /// The header must be within so many rows of the top.
 pub(crate) const TITLE_ROWS: usize = 20;
+const MAX_ROWS: usize = 1 << 21;
 
 /// The names that one column goes by, in lower case and with letters only.
 pub(crate) type Column<'a> = &'a [&'a str];
@@ -49,7 +50,10 @@ impl Table {
                 let is_data = |record: &StringRecord| {
                     record.iter().any(|field| !field.is_empty()) && !record[0].starts_with('#')
                 };
-                let records = records.filter(is_data).collect();
+                let records = records.filter(is_data).take(MAX_ROWS + 1).collect::<Vec<_>>();
+                if records.len() > MAX_ROWS {
+                    return Err(Error::bad_data(format_args!("the limit is {MAX_ROWS} rows")));
+                }
                 let table = Self { header, records, commas_group_digits: separator == b',' };
                 let is_long = |row: &Row| {
                     row.record.iter().skip(table.header.len()).any(|field| !field.is_empty())

@@ -6,6 +6,8 @@ use crate::formats::elv::MAX_HEIGHT_M;
 use crate::geo::Bounds;
 
 const MAGIC: &[u8] = b"TERRAGENTERRAIN ";
+/// Enough for 16,385 points a side.
+pub(crate) const MAX_FILE_BYTES: u64 = 513 << 20;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Terrain {

@@ -14,7 +14,8 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
     };
     let (text, _) = encoding.decode_with_bom_removal(bytes);
     // DOS editors end a file with Ctrl-Z.
-    text.trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n")
+    let text = text.trim_end_matches('\u{1a}').replace("\r\n", "\n");
+    if text.contains('\r') { text.replace('\r', "\n") } else { text }
 }
 
 /// The number that a field starts with and the rest of the field, as C's `scanf` splits them.

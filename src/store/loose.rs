@@ -10,7 +10,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use super::paths::find_ignoring_case;
+use super::paths::{find_ignoring_case, is_special};
 use super::source::{Presence, TileData, TileSource, check_tile_size};
 use crate::error::{Error, Result};
 use crate::formats::Layer;
@@ -112,6 +112,9 @@ impl TileSource for LooseFiles {
     fn read(&self, layer: Layer, tile: TileId) -> Result<TileData> {
         let path =
             self.file(layer, tile)?.ok_or_else(|| Error::bad_data("there is no such file"))?;
+        if is_special(path) {
+            return Err(Error::bad_data("it is not a file"));
+        }
         let mut file = File::open(path)?;
         let mut bytes = vec![0; check_tile_size(file.metadata()?.len())?];
         file.read_exact(&mut bytes)?;

@@ -17,7 +17,7 @@ mod stack;
 mod terragen;
 mod withdrawn;
 
-pub(crate) use source::Payload;
+pub(crate) use source::{MAX_TILE_BYTES, Payload};
 pub use source::{Presence, TileData, TileSource};
 pub(crate) use stack::Legend;
 pub use stack::TileFiles;

@@ -4,10 +4,11 @@ use std::path::Path;
 
 use glam::DVec2;
 
+use super::paths::read_bytes;
 use super::relief;
 use super::source::{Presence, TileData, TileSource};
 use crate::error::{Error, Result};
-use crate::formats::ter::Terrain;
+use crate::formats::ter::{self, Terrain};
 use crate::formats::{Layer, catmull_rom_weights, elv};
 use crate::geo::{Bounds, LatLng, TileId};
 
@@ -34,7 +35,7 @@ impl Terragen {
     }
 
     pub fn open(path: &Path) -> Result<Self> {
-        let file = std::fs::read(path).map_err(|cause| Error::io(path, cause))?;
+        let file = read_bytes(path, ter::MAX_FILE_BYTES)?;
         let terrain = Terrain::parse(&file).map_err(|cause| cause.in_file(path))?;
         let bounds = terrain.bounds(terrain.radius_m);
         if bounds.east_deg > 180.0 || bounds.north_deg > 90.0 {

@@ -11,8 +11,8 @@ use glam::{DMat3, DVec3};
 
 use super::Survey;
 use crate::error::{Error, Result, Warnings};
+use crate::formats::Faults;
 use crate::formats::flt::{self, Flat, MAX_FLATS};
-use crate::formats::records::Faults;
 use crate::formats::{Interpolation, Layer, elv};
 use crate::geo::{PatchId, TileId, wrap_lng_deg};
 use crate::store::paths::{find_ignoring_case, read_text};

@@ -7,10 +7,9 @@ use glam::{DMat3, DVec3};
 
 use super::{ConfigFile, Installation, Shelf, Situation};
 use crate::error::{Error, ErrorKind, Warnings};
+use crate::formats::Faults;
 use crate::formats::base::{BaseFile, Listed, parse_list};
-use crate::formats::records::Faults;
 use crate::geo::LatLng;
-use crate::store::paths::read_text;
 
 #[derive(Debug)]
 pub(crate) struct Base {
@@ -104,7 +103,7 @@ impl BaseSearch<'_> {
     }
 
     fn read_base(&self, path: PathBuf, naming: Naming) -> Option<Base> {
-        let text = self.warnings.unless_faulty(read_text(&path))?;
+        let text = self.warnings.unless_faulty(ConfigFile::read_text(&path))?;
         let listed_location = match naming {
             Naming::InFolder if !BaseFile::is_marked(&text) => return None,
             Naming::InFolder => None,

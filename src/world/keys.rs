@@ -6,7 +6,11 @@ use std::path::Path;
 use super::time::{J2000_MJD, Time};
 use crate::error::{Result, Warnings};
 use crate::formats::cfg::Config;
-use crate::store::paths::read_text;
+use crate::formats::text;
+use crate::store::paths::read_bytes;
+
+/// Its keys take many times their own length in memory. Real files have a few hundred kilobytes.
+const MAX_FILE_BYTES: u64 = 16 << 20;
 
 /// A `key = value` file.
 #[derive(Clone, Debug)]
@@ -20,7 +24,12 @@ pub(crate) struct ConfigFile {
 
 impl ConfigFile {
     pub fn read(path: &Path) -> Result<Self> {
-        Ok(Self::of_text(&path.display().to_string(), &read_text(path)?))
+        Ok(Self::of_text(&path.display().to_string(), &Self::read_text(path)?))
+    }
+
+    /// For the other files whose lines may be keys: bases and scenarios.
+    pub fn read_text(path: &Path) -> Result<String> {
+        Ok(text::decode(&read_bytes(path, MAX_FILE_BYTES)?))
     }
 
     pub fn of_text(name: &str, text: &str) -> Self {

@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashMap;
 
 use super::installation::Root;
+use super::keys::ConfigFile;
 use super::system::{Situation, System};
 use super::time::Time;
 use crate::error::{Error, Result, Warnings};
 use crate::formats::scn::{CameraSetting, Mode, Scenario, Ship};
-use crate::store::paths::read_text;
 
 #[derive(Debug)]
 pub(crate) struct ScenarioFile {
@@ -29,7 +29,7 @@ impl ScenarioFile {
 
     pub fn read(path: &Path, warnings: &Warnings) -> Result<Self> {
         let (scenario, faults) =
-            Scenario::parse(&read_text(path)?).map_err(|cause| cause.in_file(path))?;
+            Scenario::parse(&ConfigFile::read_text(path)?).map_err(|cause| cause.in_file(path))?;
         warnings.report_all(faults, &path.display());
         let names = scenario.ships.iter().map(|ship| ship.name.to_lowercase());
         let ships = names.enumerate().map(|(index, name)| (name, index)).rev().collect();

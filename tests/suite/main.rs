@@ -6,6 +6,7 @@ mod budget;
 mod embed;
 #[cfg(all(feature = "viewer", feature = "capi", feature = "builtin-earth", target_os = "linux"))]
 mod examples;
+mod faults;
 mod files;
 mod ground;
 mod heights;

@@ -3,14 +3,13 @@
 use super::{Checker, Finding};
 use crate::bake::config::{ConfigFiles, hiding_keys};
 use crate::formats::Layer;
-use crate::formats::cfg::Config;
-use crate::store::paths::read_text;
+use crate::world::ConfigFile;
 use crate::world::Location;
 
 impl Checker {
     pub(super) fn check_config(&self, location: &Location) {
         let (Some(path), Some(folder)) = (&location.config, &location.tiles) else { return };
-        let config = Config::parse(&read_text(path).unwrap_or_default());
+        let config = ConfigFile::read(path).map(|file| file.config).unwrap_or_default();
         let deepest_level = |layer: Layer| self.tiles[&layer].last().map(|tile| tile.level());
         for (message, line) in hiding_keys(&config, &deepest_level, (*self.tallest_m.lock()).into())
         {

@@ -17,7 +17,8 @@ use brush::Dab;
 pub(crate) use brush::{Brush, Tool};
 use draft::{Draft, DraftTile};
 
-use super::files::{self, FolderLock, Staged};
+use super::change::FolderLock;
+use super::files::{self, Staged};
 use super::heights::round_to;
 use super::lattice::Lattice;
 use super::output::Written;
@@ -101,10 +102,10 @@ impl Session {
         differences(&self.saved, &self.draft.tiles)
     }
 
-    /// Writes every file beside its place before it renames any.
+    /// On an error no file has changed.
     pub fn save(&mut self) -> Result<Vec<Written>> {
         std::fs::create_dir_all(&self.folder).map_err(|cause| Error::io(&self.folder, cause))?;
-        let _lock = FolderLock::take(&self.folder)?;
+        let lock = FolderLock::take(&self.folder)?;
         let archived = super::output::open_archive(&self.folder, Layer::ElevMod)?;
         let path = |layer: Layer, tile| files::destination(&self.folder, layer.loose_path(tile));
         let (mut staged, mut obsolete) = (Vec::new(), Vec::new());
@@ -138,10 +139,7 @@ impl Session {
                 elevs.insert(tile);
             }
         }
-        staged.into_iter().try_for_each(Staged::commit)?;
-        for path in obsolete.iter().filter(|path| path.exists()) {
-            std::fs::remove_file(path).map_err(|cause| Error::io(path, cause))?;
-        }
+        lock.change(staged, &obsolete, || Ok(()))?;
         self.saved = self.draft.tiles.clone();
         Ok([Written::of(Layer::Elev, &elevs), Written::of(Layer::ElevMod, &mods)]
             .into_iter()

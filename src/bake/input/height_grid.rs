@@ -9,8 +9,9 @@ use glam::DVec2;
 use super::{Opened, Placement};
 use crate::bake::raster::{Crs, Decoder, Georef, Rect, Role, RowSink, Samples};
 use crate::error::{Error, Result};
-use crate::formats::ter::Terrain;
+use crate::formats::ter::{self, Terrain};
 use crate::geo::Bounds;
+use crate::store::paths::read_unnamed;
 
 const BAND_ROWS: i64 = 256;
 
@@ -82,7 +83,7 @@ impl Decoder for Hgt {
 
 /// Without `--bounds` the terrain keeps its own size, round 0° N 0° E.
 pub(super) fn open_terragen(path: &Path, placement: Placement) -> Result<Opened> {
-    let terrain = Terrain::parse(&fs::read(path)?)?;
+    let terrain = Terrain::parse(&read_unnamed(path, ter::MAX_FILE_BYTES)?)?;
     let size_px = terrain.size.map(|points| points as i64);
     let bounds = placement.bounds.unwrap_or_else(|| terrain.bounds(placement.radius_m));
     let georef = Some(georef(bounds, size_px));

@@ -167,7 +167,7 @@ pub(crate) fn merge(
         ));
     }
     drop(progress);
-    let written = output.commit(warnings)?;
-    facts.map_or(Ok(()), |facts| ConfigFiles::of(target).complete(&facts, &written, warnings))?;
-    Ok(written)
+    output.commit(warnings, |written| {
+        facts.map_or(Ok(()), |facts| ConfigFiles::of(target).complete(&facts, written, warnings))
+    })
 }

@@ -4,8 +4,9 @@ use std::ops::RangeInclusive;
 
 use super::{MAX_ITEMS, block, items};
 use crate::error::Result;
+use crate::formats::Faults;
 use crate::formats::cfg::Config;
-use crate::formats::records::{Faults, Record};
+use crate::formats::records::Record;
 use crate::geo::LatLng;
 
 /// Names are under the folder of configs.

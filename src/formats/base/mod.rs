@@ -9,8 +9,9 @@ use glam::DVec3;
 
 pub(crate) use self::list::{Listed, parse_list};
 pub(crate) use self::objects::*;
+use super::Faults;
 use super::cfg::{self, Config};
-use super::records::{Faults, Record, records};
+use super::records::{Record, records};
 use crate::error::Result;
 use crate::geo::LatLng;
 

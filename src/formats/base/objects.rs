@@ -4,7 +4,8 @@ use glam::{DVec2, DVec3, Vec2, Vec3};
 
 use super::MAX_ITEMS;
 use crate::error::Result;
-use crate::formats::records::{Faults, Record};
+use crate::formats::Faults;
+use crate::formats::records::Record;
 
 /// Of sides of a tank, lights in a row, panels in a row, and segments of a runway or quads in one.
 pub(crate) const MAX_REPEATS: usize = 1000;

@@ -4,7 +4,8 @@ use std::iter::Peekable;
 
 use glam::{Vec2, Vec3};
 
-use super::records::{Faults, Record, records};
+use super::Faults;
+use super::records::{Record, records};
 use crate::error::{Error, Result};
 
 pub(crate) const MAX_GROUPS: usize = 1 << 16;

@@ -11,7 +11,8 @@ use line::Line;
 pub(crate) use line::unswapped;
 pub(crate) use ship::{Link, Motion, Ship, Spot};
 
-use super::records::{Faults, records};
+use super::Faults;
+use super::records::records;
 use crate::error::{Error, Result};
 
 const MAX_SHIPS: usize = 4096;

@@ -89,8 +89,8 @@ fn a_process_that_is_killed_while_it_writes_spoils_nothing() {
     let (root, user) = (plain(1000.0), User::new());
     let server = serve(root.path(), |_, reply| reply);
     let url = server.url("Plain");
-    let mut kills = 0;
-    for round in 0..20 {
+    let (mut kills, mut random) = (0, fastrand::Rng::with_seed(1));
+    while kills < 100 {
         let mut command = Command::new(env!("CARGO_BIN_EXE_terrella"));
         command.args(everywhere().split_whitespace()).arg(&url).arg("--cache").arg(user.cache());
         let mut child = command.stdout(Stdio::null()).spawn().unwrap();
@@ -98,11 +98,20 @@ fn a_process_that_is_killed_while_it_writes_spoils_nothing() {
         while tiles_sent(&server) == 0 && child.try_wait().unwrap().is_none() {
             std::thread::yield_now();
         }
-        std::thread::sleep(Duration::from_micros(100 * round));
+        std::thread::sleep(Duration::from_micros(random.u64(..2000)));
         child.kill().unwrap();
-        kills += usize::from(!child.wait().unwrap().success());
+        if child.wait().unwrap().success() {
+            std::fs::remove_dir_all(user.cache()).unwrap();
+            continue;
+        }
+        kills += 1;
+        // Otherwise what the kills have left piles up, until there is nothing more to fetch.
+        if kills % 10 == 0 && kills < 100 {
+            assert_all_right(&user.command(&everywhere()).arg(&url).succeeds().stdout);
+            std::fs::remove_dir_all(user.cache()).unwrap();
+        }
+        tiles_sent(&server);
     }
-    assert!(kills > 0);
     for expected in [0..33, 0..1] {
         tiles_sent(&server);
         let outcome = user.command(&everywhere()).arg(&url).succeeds();

@@ -5,6 +5,7 @@ mod check;
 mod edit;
 mod export;
 mod inputs;
+mod interruptions;
 mod pack;
 mod shards;
 
