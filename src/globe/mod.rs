@@ -161,7 +161,7 @@ impl Globe {
         let mut arrivals = self.streamer.receive(self.renderer.upload_room());
         // The workers get their next requests before the uploads, so that the two overlap.
         self.streamer.plan(views, blend_step);
-        let uploaded = guarded(&self.device, || self.renderer.upload(encoder, &mut arrivals));
+        let uploaded = self.renderer.upload(encoder, &mut arrivals);
         self.streamer.record(arrivals);
         let labelled = self.labeller.update(self.streamer.plans(), self.planet.body(), blend_step);
         self.note_failure(uploaded).and(labelled)

@@ -45,7 +45,8 @@ impl Job for Load {
     fn run(self, open: &mut Opener) -> Self::Output {
         let (catalogue, mut tile) = (open(), None);
         match self {
-            Self::Catalogue => {}
+            // The first text that is shaped reads the font's tables, which no frame should wait for.
+            Self::Catalogue => drop(super::font::shape("Earth")),
             Self::Tracks => {
                 for entry in catalogue.lists.iter().flatten() {
                     if let Anchor::Moving { track, .. } = &entry.anchor {

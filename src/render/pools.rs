@@ -163,9 +163,6 @@ impl Pools {
 
     /// Records the copies that put each arrival in its slot, and adds their time to its timing.
     pub fn upload(&mut self, encoder: &mut CommandEncoder, arrivals: &mut [Arrival]) -> Result<()> {
-        if arrivals.is_empty() {
-            return Ok(());
-        }
         let bulk = arrivals.iter().map(|arrival| arrival.content.bulk()).sum();
         let mut outgrown_bytes = 0;
         arrivals.sort_by_key(|arrival| arrival.pool as usize);

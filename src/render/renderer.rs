@@ -5,6 +5,7 @@ use std::sync::Arc;
 use wgpu::{CommandEncoder, Device, Features};
 
 use super::air::AirFiller;
+use super::faults::guarded;
 use super::labels::Lettering;
 use super::pools::Pools;
 use super::present::Present;
@@ -170,14 +171,17 @@ impl Renderer {
         self.pools.backlog.room()
     }
 
-    /// Starts a frame by putting the arrivals in their slots.
+    /// Starts a frame by putting the arrivals in their slots. With none, the device is not touched.
     pub fn upload(&mut self, encoder: &mut CommandEncoder, arrivals: &mut [Arrival]) -> Result<()> {
         (self.terrain_draw_calls, self.object_draw_calls, self.triangles) = (0, 0, 0);
         self.timer.start_frame();
         if arrivals.iter().any(|arrival| arrival.replaces) {
             self.views.iter_mut().for_each(|state| state.shadows.forget());
         }
-        self.pools.upload(encoder, arrivals)
+        if arrivals.is_empty() {
+            return Ok(());
+        }
+        guarded(&self.device, || self.pools.upload(encoder, arrivals))
     }
 
     /// Draws one of the streamer's plans.

@@ -1,6 +1,5 @@
 //! What a view's pipelines are compiled for.
 
-use super::frame::LONGEST_RIPPLE_M;
 use crate::sky::Sky;
 use crate::terrain::Plan;
 use crate::view::{Effect, Quality, Show};
@@ -57,11 +56,6 @@ impl Variant {
         let has = |effect| plan.view.has(effect);
         let clouds = body.clouds.filter(|_| !plan.clouds.is_empty());
         let casts_shade = clouds.is_some_and(|clouds| clouds.light_beneath < 1.0);
-        // A GPU skips what cannot show. A software rasteriser runs it, unless it is compiled out.
-        let may_show = |could: bool| could || !preset.is_software;
-        let view = &plan.view;
-        let nearest_m = view.camera.position.length() - body.radius_m - plan.drawing.ceiling_m();
-        let finest_m = nearest_m / view.camera.pixels_per_rad(view.size_px);
         Self {
             show: plan.view.show,
             // Diagnostic pictures show each pixel's centre and nothing else.
@@ -73,14 +67,9 @@ impl Variant {
             preset,
             switches: [
                 ("CLOUD_SHADOWS", has(Effect::CloudShadows) && casts_shade),
-                ("SHADOWS", has(Effect::Shadows) && may_show(!plan.casters.is_empty())),
+                ("SHADOWS", has(Effect::Shadows)),
                 ("SPECULAR", has(Effect::Specular)),
-                (
-                    "RIPPLES",
-                    has(Effect::Specular)
-                        && body.has_ripples
-                        && may_show(finest_m < LONGEST_RIPPLE_M),
-                ),
+                ("RIPPLES", has(Effect::Specular) && body.has_ripples),
                 ("LIGHTS", has(Effect::Lights)),
                 ("DETAIL", has(Effect::Detail)),
                 ("ECLIPSES", !sky.eclipsers.is_empty()),

@@ -113,6 +113,15 @@ impl PatchMesh {
         let pitches = [stride, stride * SIDE];
         let (next, beside) = (pitches[line.axis], pitches[1 - line.axis]);
         let nodes = &self.nodes[SIDE + 1 + lane * beside..];
+        // Most lines are edges, and are asked for at their own vertices.
+        if step == 1.0 && start.fract() == 0.0 && aside.fract() == 0.0 {
+            let edge =
+                nodes[start as usize * next + aside as usize * beside..].iter().step_by(next);
+            return out
+                .iter_mut()
+                .zip(edge)
+                .for_each(|(height_m, node)| *height_m += weight * node);
+        }
         for (index, height_m) in (0u16..).zip(out) {
             let (cell, ahead) = locate(start + step * f32::from(index));
             let (turn, far, near) =

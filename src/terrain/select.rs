@@ -34,6 +34,8 @@ const UNSEEN_RELIEF_OF_WIDTH: f64 = 0.125;
 const UNSEEN_RELIEF_OF_RADIUS: f64 = 0.0015;
 /// The rest of each pool is left for the neighbours of magnified tiles, and for shadow casters.
 const PATCH_SHARE: f64 = 0.8;
+/// Of a view near the ground. Room for them is made at once, because a node is large to move.
+const USUAL_NODES: usize = 512;
 
 /// Everything that a ready patch is drawn with.
 #[derive(Clone, Debug)]
@@ -101,8 +103,8 @@ pub(super) fn select(view: &View, body: &Body, images: bool, wants: &mut Wants) 
     let _span = tracing::trace_span!("select").entered();
     let sight = Sight::new(&view.camera, view.size_px, body.radius_m, lowest_ground_m(body, wants));
     let tolerance_rad = view.pixel_error / view.camera.pixels_per_rad(view.size_px);
-    let mut walk =
-        Walk { body, sight, tolerance_rad, wants, nodes: Vec::new(), to_split: BinaryHeap::new() };
+    let nodes = Vec::with_capacity(USUAL_NODES);
+    let mut walk = Walk { body, sight, tolerance_rad, wants, nodes, to_split: BinaryHeap::new() };
     let start = |is_used| if is_used { Lineage::ABOVE_ROOTS } else { Lineage::UNUSED };
     let layers = [start(images), start(images && view.show == Show::Lit), start(true)];
     for root in TileId::ROOTS {

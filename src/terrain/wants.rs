@@ -11,6 +11,9 @@ use crate::formats::HeightGrid;
 use crate::geo::{PatchId, TileId, UvRect};
 use crate::stream::{PerPool, Pool, TileImage};
 
+/// Of a view near the ground. Room for them is made at once.
+const USUAL_WANTS: usize = 768;
+
 /// A tile that has a slot.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Resident {
@@ -78,8 +81,8 @@ impl<'a> Wants<'a> {
     pub fn new(residency: &'a Residency, allowance: PerPool<usize>) -> Self {
         Self {
             residency,
-            list: Vec::new(),
-            listed: FxHashSet::default(),
+            list: Vec::with_capacity(USUAL_WANTS),
+            listed: FxHashSet::with_capacity_and_hasher(USUAL_WANTS, Default::default()),
             allowance,
             taken: PerPool::default(),
             over_budget: false,

@@ -66,7 +66,8 @@ fn world_files_label_tables_and_points_are_the_same_however_they_were_saved() {
         slope.save(root.0.path().join("slope.png")).unwrap();
         root.put("slope.pgw", save("1.0e0\n0\n0\n-1\n10.5\n15.5"));
         root.put("places.csv", save(table));
-        root.command("bake -o P --height slope.png --labels places.csv --max-level 4 --blend 0").succeeds();
+        root.command("bake -o P --height slope.png --labels places.csv --max-level 4 --blend 0")
+            .succeeds();
         let heights = root.command("height P").input(save("8N, 18E\n8 20.0")).succeeds().stdout;
         (root.read("P/Archive/Elev.tree"), root.read("P/Archive/Label.tree"), heights)
     };
