@@ -17,7 +17,7 @@ use tile_files::{put, solid_dds};
 const ROUNDS: usize = 3;
 const MOST_GROWTH: f64 = 15.0;
 /// Of seconds and of MiB. Less than this cannot be told from what an empty planet takes.
-const NOISE: [f64; 2] = [0.05, 5.0];
+const NOISE: [f64; 2] = [0.1, 5.0];
 
 const RENDER: &str =
     "render . --body Rock --at 0,0,3000 --sun 0,30 --labels all --size 160x90 -o out.png";

@@ -14,7 +14,7 @@ use super::raster::{Rect, lng_near};
 use super::stored::{Stored, heights_from, picture};
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::hdr::Hdr;
-use crate::formats::{Layer, elv, ter};
+use crate::formats::{Layer, elv, ter, tree};
 use crate::geo::{Bounds, LatLng, TileId};
 use crate::planet::Planet;
 
@@ -39,8 +39,9 @@ pub(crate) struct Export<'a> {
 impl Export<'_> {
     pub fn write(&self) -> Result<()> {
         let stored = Stored::of(self.planet);
-        let top = TileId::containing(self.extent().1, LatLng::default());
-        if !stored.has_layer(self.layer) && !stored.has(self.layer, top) {
+        if !stored.has_layer(self.layer)
+            && !tree::top_tiles().any(|top| stored.has(self.layer, top))
+        {
             let fault = format!("{} has no {} tiles", self.planet.name(), self.layer);
             return Err(Error::new(ErrorKind::NotFound, fault));
         }

@@ -10,6 +10,7 @@ use crate::error::{Error, Result};
 use crate::formats::Layer;
 use crate::formats::lab::Label;
 use crate::formats::table::{LAT, LNG, Row, Table};
+use crate::formats::text::encoding_fault;
 use crate::geo::TileId;
 use crate::store::paths::read_text;
 
@@ -42,6 +43,7 @@ pub(super) fn read(path: &Path) -> Result<Vec<Place>> {
 
 fn place(row: &Row) -> Result<Place> {
     let name = row.text(NAME).ok_or_else(|| Error::bad_data("there is no name"))?;
+    encoding_fault(name).map_or(Ok(()), Err)?;
     let mut place = row.point()?;
     place.lat_deg = place.lat_deg.min(90.0 - 1e-9);
     let is_capital = row.text(&["capital"]).is_some_and(|flag| {

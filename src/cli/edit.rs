@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use super::bake::{BaseArgs, report};
 use super::output;
-use super::place::Named;
 use super::source::SourceArgs;
 use crate::bake::edit::{Brush, Session, Tool};
 use crate::bake::{parse_positive, take_back_unfinished};
+use crate::labels::Named;
 use crate::world::locate;
 use crate::{Interpolation, LatLng, Planet, Result};
 

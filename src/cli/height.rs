@@ -3,9 +3,9 @@
 use std::io;
 
 use super::output;
-use super::place::Named;
 use super::points::for_each_point;
 use super::source::SourceArgs;
+use crate::labels::Named;
 use crate::{Interpolation, LatLng, Result};
 
 #[derive(clap::Args)]

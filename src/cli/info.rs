@@ -6,8 +6,8 @@ use std::fmt::{self, Display};
 use serde::Serialize;
 
 use super::output;
-use super::place::Named;
 use super::source::SourceArgs;
+use crate::labels::Named;
 use crate::world::Member;
 use crate::{LatLng, Layer, Planet, Result, TileId, Time};
 

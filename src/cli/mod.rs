@@ -14,7 +14,7 @@ mod merge;
 mod network;
 mod output;
 mod pack;
-pub(crate) mod place;
+mod place;
 mod points;
 mod render;
 mod source;

@@ -4,8 +4,9 @@ use std::str::FromStr;
 
 use clap::ValueEnum;
 
-use super::place::{self, Named};
+use super::place;
 use crate::labels::Found;
+use crate::labels::Named;
 use crate::planet::Approach;
 use crate::{
     Effect, Error, Interpolation, LatLng, Lens, Options, Planet, Pose, Quality, Result, Show, Time,

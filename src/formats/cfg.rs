@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::text::leading_number;
+use super::text::{encoding_fault, leading_number};
 use crate::error::{Error, Result};
 
 /// The keys of one file. They match in any letter case, and the first occurrence wins.
@@ -40,6 +40,12 @@ impl Config {
     /// The value as written; none if the key is absent or has no value.
     pub fn text(&self, key: &str) -> Option<&str> {
         self.value(key).map(|value| value.text.as_str())
+    }
+
+    /// For a name whose letters could only be guessed at.
+    pub fn encoding_fault(&self, key: &str) -> Option<Error> {
+        let value = self.value(key)?;
+        Some(encoding_fault(&value.text)?.about(format_args!("line {}", value.line)))
     }
 
     /// An error that quotes the key's line and says what it should have been.

@@ -1,6 +1,7 @@
 //! What the formats of names have in common: an item a line, of which a bad one costs only itself.
 
 use super::Faults;
+use super::text::encoding_fault;
 use crate::error::Error;
 
 /// A longer name is cut.
@@ -26,6 +27,9 @@ impl<T> Listed<T> {
                 let cause = format_args!("line {number}: the limit is {max_items} items");
                 faults.0.push(Error::bad_data(cause));
                 break;
+            }
+            if let Some(fault) = encoding_fault(line) {
+                faults.push(fault.about(format_args!("line {number}")));
             }
             match item(line) {
                 Some(item) => items.push(item),

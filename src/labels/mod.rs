@@ -14,6 +14,8 @@ mod grids;
 mod kind;
 mod labeller;
 mod layout;
+#[cfg(feature = "cli")]
+mod named;
 mod reader;
 mod room;
 #[cfg(feature = "cli")]
@@ -31,6 +33,8 @@ pub use kind::LabelType;
 pub(crate) use labeller::Labeller;
 pub use layout::DrawnLabel;
 pub(crate) use layout::Layout;
+#[cfg(feature = "cli")]
+pub(crate) use named::Named;
 pub(crate) use reader::{Mover, Reader};
 #[cfg(feature = "cli")]
 pub(crate) use search::{Found, Likeness};

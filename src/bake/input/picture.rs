@@ -117,7 +117,10 @@ impl Decoder for Picture {
             return Ok(());
         }
         let decoder = reader.into_decoder()?;
-        if decoder.total_bytes() > 4 * MAX_PIECE_BYTES as u64 {
+        // The decoder would end the process if the memory were refused.
+        let is_granted = |bytes| Vec::<u8>::new().try_reserve_exact(bytes as usize).is_ok();
+        if decoder.total_bytes() > 4 * MAX_PIECE_BYTES as u64 || !is_granted(decoder.total_bytes())
+        {
             return Err(Error::bad_data(
                 "it is too large to decode whole. Rewrite it with `gdal_translate -co TILED=YES`",
             ));

@@ -63,6 +63,7 @@ impl BaseFile {
     pub fn parse(text: &str) -> Self {
         let config = Config::parse(text);
         let mut faults = Faults::default();
+        faults.0.extend(config.encoding_fault("Name"));
         let mut size = |key, default| {
             let size = faults.ok(config.numbers(key)).flatten();
             size.map(|[size_m]| size_m).filter(|&size_m| size_m > 0.0).unwrap_or(default)

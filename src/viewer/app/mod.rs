@@ -21,7 +21,7 @@ use super::panel::{Panel, Subject};
 use super::scene::{Drawn, Gpu, Scene};
 use super::watch::Watch;
 use super::{Launch, Shell, places};
-use crate::cli::place::Named;
+use crate::labels::Named;
 use crate::labels::{Found, Rank};
 use crate::planet::Approach;
 use crate::render::read_texture;

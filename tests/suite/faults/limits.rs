@@ -67,6 +67,9 @@ fn a_small_file_that_claims_much_is_refused() {
     let wide_terrain = b"TERRAGENTERRAIN SIZE\xfe\xff\0\0ALTW\x01\0\0\0".to_vec();
     let wide_bitmap =
         [&b"BM"[..], &words(&[0, 0, 54, 40, 60_000, 60_000, 0x18_0001, 0, 0, 0, 0, 0, 0])];
+    let mut padded_bitmap = wide_bitmap.concat();
+    padded_bitmap.splice(18..26, words(&[30_000; 2]));
+    padded_bitmap.resize(1 << 20, 0);
     let many_rows = "name,lat,lng\n".to_owned() + &"a,1,2\n".repeat((1 << 21) + 1);
 
     let (check, tree) = ("check . --body Rock", "Tuiles/Rock/Archive/Surf.tree");
@@ -84,7 +87,8 @@ fn a_small_file_that_claims_much_is_refused() {
             "already",
         ),
         ("hill.ter", wide_terrain, "info hill.ter", "cut short"),
-        ("map.bmp", wide_bitmap.concat(), "bake -o New --surf map.bmp", ""),
+        ("map.bmp", wide_bitmap.concat(), "bake -o New --surf map.bmp", "too short"),
+        ("map.bmp", padded_bitmap, "bake -o New --surf map.bmp", "too large"),
         ("places.csv", many_rows.into(), "bake -o New --labels places.csv", "limit"),
     ] {
         let root = Root::new();

@@ -59,6 +59,18 @@ fn a_picture_shows_the_want_of_any_file_that_is_drawn() {
 }
 
 #[test]
+fn names_in_another_code_page_are_reported_and_never_baked() {
+    // These letters in Windows-1252 are the bytes of Москва in Windows-1251.
+    let save = |text: &str| WAYS[3].1(&text.replace("Añasco", "Ìîñêâà"));
+    let root = Root::saved(|_, text| save(text));
+    let warning = root.render().succeeds().stderr;
+    assert!(warning.contains("Sites.mkr: line 7") && warning.contains("UTF-8"), "{warning}");
+    root.put("places.csv", save("name,lat,lng\nAñasco,1,2"));
+    let refusal = root.command("bake -o P --labels places.csv").fails(1);
+    assert!(refusal.contains("places.csv: line 2") && refusal.contains("UTF-8"), "{refusal}");
+}
+
+#[test]
 fn world_files_label_tables_and_points_are_the_same_however_they_were_saved() {
     let outcome = |save: fn(&str) -> Vec<u8>, table: &str| {
         let root = Root::new();
@@ -69,10 +81,12 @@ fn world_files_label_tables_and_points_are_the_same_however_they_were_saved() {
         root.command("bake -o P --height slope.png --labels places.csv --max-level 4 --blend 0")
             .succeeds();
         let heights = root.command("height P").input(save("8N, 18E\n8 20.0")).succeeds().stdout;
-        (root.read("P/Archive/Elev.tree"), root.read("P/Archive/Label.tree"), heights)
+        root.command("export P --layer Label --bounds 0,0,90,90 --level 4 -o out.csv").succeeds();
+        (root.read("P/Archive/Elev.tree"), root.read("out.csv"), heights)
     };
     let table = "name,lat,lng\n«Évora»,8.5,18.25";
     let plain = outcome(|text| unmarked(text).into(), table);
+    assert!(String::from_utf8_lossy(&plain.1).contains("Évora,8.5,18.25"));
     let heights: Vec<f64> = plain.2.lines().map(|line| line.parse().unwrap()).collect();
     assert!((heights[0] - 750.0).abs() < 5.0 && (heights[1] - 950.0).abs() < 5.0, "{heights:?}");
     for (way, save) in WAYS {
