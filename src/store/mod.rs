@@ -17,7 +17,9 @@ mod stack;
 mod terragen;
 mod withdrawn;
 
-pub(crate) use source::{MAX_TILE_BYTES, Payload};
+#[cfg(feature = "cli")]
+pub(crate) use source::MAX_TILE_BYTES;
+pub(crate) use source::Payload;
 pub use source::{Presence, TileData, TileSource};
 pub(crate) use stack::Legend;
 pub use stack::TileFiles;

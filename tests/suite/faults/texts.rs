@@ -2,8 +2,10 @@
 
 use super::*;
 
-/// Each takes a text whose names are marked.
-const WAYS: [(&str, fn(&str) -> Vec<u8>); 5] = [
+/// Turns a text whose names are marked into a file.
+type Save = fn(&str) -> Vec<u8>;
+
+const WAYS: [(&str, Save); 5] = [
     ("a BOM, CRLF and upper case", |text| {
         format!("\u{feff}{}\n", outside_names(text, str::to_uppercase)).replace('\n', "\r\n").into()
     }),
@@ -72,7 +74,7 @@ fn names_in_another_code_page_are_reported_and_never_baked() {
 
 #[test]
 fn world_files_label_tables_and_points_are_the_same_however_they_were_saved() {
-    let outcome = |save: fn(&str) -> Vec<u8>, table: &str| {
+    let outcome = |save: Save, table: &str| {
         let root = Root::new();
         let slope = image::ImageBuffer::from_fn(16, 16, |x, _| image::Luma([100 * x as u16]));
         slope.save(root.0.path().join("slope.png")).unwrap();
