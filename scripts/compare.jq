@@ -16,6 +16,7 @@ def count($figure; $ours; $most): [$figure, "\($ours)", "", "", "≤ \($most)", 
 
 def total(time): map(time) | add;
 def median: sort | if length == 0 then null else (.[(length - 1) / 2 | floor] + .[length / 2 | floor]) / 2 end;
+def frames_ms: map(.views | total(.frame_ms.p50)) | median;
 def heap_kib($archive): $loader | capture("open/\($archive) peak heap bytes: (?<n>[0-9]+)").n | tonumber / 1024;
 def settle($manner):
   .name as $name | ($loading | map(select(.view == $name)) | first.settle_ms) as $theirs
@@ -37,7 +38,7 @@ $micros[0] as $us | $albedo[0].views as $albedo | $lit[0].views as $views | $lit
   row("Main thread, settled, albedo, four views"; "ms"; $albedo | total(.main_thread_ms.p50); "CesiumJS"; $loading | total(.main_thread_ms); "≤"; 0.1),
   row("Main thread in `flight`, p99"; "ms"; $flight.main_thread_ms.p99; "CesiumJS loading"; $loading | map(.loading_main_thread_ms_p99) | median; "≤"; 0.2),
   row("Whole frame, albedo, four views"; "ms"; $albedo | total(.frame_ms.p50); "CesiumJS"; $drawing | total(.frame_ms); "≤"; 0.5),
-  row("Whole frame, all effects at medium, four views"; "ms"; $views | total(.frame_ms.p50); "no effects"; $bare[0].views | total(.frame_ms.p50); "≤"; 3),
+  row("Whole frame, all effects at medium, four views"; "ms"; $effects | frames_ms; "no effects"; $bare | frames_ms; "≤"; 3),
   count("Terrain draw calls, most of any view"; $albedo + $views | map(.terrain_draw_calls) | max; 10),
   row("Open 5.6 million nodes and read a tile"; "µs"; $us["open/huge"]; "13 nodes"; $us["open/tiny"]; "≤"; 1.25),
   row("The same, peak heap"; "KiB"; heap_kib("huge"); "13 nodes"; heap_kib("tiny"); "≤"; 1.25),

@@ -31,7 +31,7 @@ impl Layer {
         [Self::Surf, Self::Mask, Self::Elev, Self::ElevMod, Self::Cloud, Self::Label];
 
     /// The name of the layer's folder and archive.
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Surf => "Surf",
             Self::Mask => "Mask",

@@ -66,7 +66,8 @@ impl Offscreen {
     }
 
     /// The adapter's name.
-    pub fn adapter(&self) -> String {
+    #[cfg(feature = "cli")]
+    pub(crate) fn adapter(&self) -> String {
         self.globe.device.adapter_info().name
     }
 

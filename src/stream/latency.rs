@@ -30,7 +30,8 @@ impl Stage {
         [Self::Queue, Self::Read, Self::Inflate, Self::Decode, Self::Upload, Self::Total];
 
     /// The stage's name in lower case.
-    pub fn name(self) -> &'static str {
+    #[cfg(feature = "cli")]
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Queue => "queue",
             Self::Read => "read",
