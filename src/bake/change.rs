@@ -54,7 +54,7 @@ impl FolderLock {
             let relative = path.strip_prefix(folder).map_err(Error::invalid)?;
             journal += &format!("{mark}{}\n", relative.display()).replace('\\', "/");
         }
-        files::write(&folder.join(JOURNAL), journal.as_bytes())?;
+        files::replace(&folder.join(JOURNAL), journal.as_bytes())?;
         let replace = || {
             for file in staged {
                 let path = file.path();
@@ -94,15 +94,25 @@ fn follow(folder: &Path, name: &str, visit: impl Fn(&Path, bool) -> Result<()>) 
     if !journal.is_file() {
         return Ok(());
     }
-    for line in String::from_utf8_lossy(&read_bytes(&journal, MAX_JOURNAL_BYTES)?).lines() {
-        let relative = line.strip_prefix(WAS_THERE).or(line.strip_prefix(IS_NEW)).map(Path::new);
-        let Some(relative) = relative.filter(|path| is_tile_file(path)) else {
-            let fault = format_args!("`{line}` names no tile of this folder; delete the file");
-            return Err(Error::bad_data(fault).in_file(&journal));
-        };
-        visit(&folder.join(relative), line.starts_with(IS_NEW))?;
+    let text = String::from_utf8_lossy(&read_bytes(&journal, MAX_JOURNAL_BYTES)?).into_owned();
+    for (relative, is_new) in entries(&text).map_err(|cause| cause.in_file(&journal))? {
+        let path = folder.join(relative);
+        files::check_inside(folder, &path).map_err(|cause| cause.in_file(&journal))?;
+        visit(&path, is_new)?;
     }
     remove(&journal)
+}
+
+/// Each file of a journal, and whether it is new.
+pub(super) fn entries(journal: &str) -> Result<Vec<(&Path, bool)>> {
+    let entries = journal.lines().map(|line| {
+        let relative = line.strip_prefix(WAS_THERE).or(line.strip_prefix(IS_NEW)).map(Path::new);
+        let relative = relative.filter(|path| is_tile_file(path)).ok_or_else(|| {
+            Error::bad_data(format_args!("`{line}` names no tile of this folder; delete the file"))
+        })?;
+        Ok((relative, line.starts_with(IS_NEW)))
+    });
+    entries.collect()
 }
 
 /// A journal may have come with a downloaded add-on, so it is trusted with nothing else.

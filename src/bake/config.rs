@@ -8,7 +8,7 @@ use super::plan::DEEPEST_LEVEL;
 use crate::error::{Error, Result, Warnings};
 use crate::formats::Layer;
 use crate::formats::cfg::Config;
-use crate::store::paths::{find_ignoring_case, read_text};
+use crate::store::paths::{find_ignoring_case, leads_outside, read_text};
 use crate::world::{ConfigFile, planet_folder};
 
 /// Where a planet folder's text files are, or are to go: in `Config/` if it lies in the `Textures/`
@@ -17,6 +17,9 @@ pub(crate) struct ConfigFiles {
     pub name: String,
     pub config: PathBuf,
     pub legend: PathBuf,
+    folder: PathBuf,
+    /// The Orbiter root, or else the folder again.
+    root: PathBuf,
 }
 
 impl ConfigFiles {
@@ -29,16 +32,23 @@ impl ConfigFiles {
         };
         let root = absolute.parent().filter(is_textures).and_then(Path::parent);
         let config = location.config.unwrap_or_else(|| match root {
-            Some(root) => files::destination(root, format!("Config/{name}.cfg")),
+            Some(root) => files::spelled(root, format!("Config/{name}.cfg")),
             None => folder.join(format!("{name}.cfg")),
         });
-        let beside_config = config.parent().filter(|&parent| parent != folder);
+        let beside_config = config.parent().filter(|parent| leads_outside(folder, parent));
         let legend =
             find_ignoring_case(folder, "Label.cfg").unwrap_or_else(|| match beside_config {
-                Some(parent) => files::destination(parent, Path::new(&name).join("Label.cfg")),
+                Some(parent) => files::spelled(parent, Path::new(&name).join("Label.cfg")),
                 None => folder.join("Label.cfg"),
             });
-        Self { name, config, legend }
+        let root = beside_config.and_then(Path::parent).unwrap_or(folder).to_owned();
+        Self { name, config, legend, folder: folder.to_owned(), root }
+    }
+
+    fn write(&self, path: &Path, text: &str) -> Result<()> {
+        files::check_inside(&self.folder, path)
+            .or_else(|_| files::check_inside(&self.root, path))?;
+        files::replace(path, text.as_bytes())
     }
 
     /// Writes a config if there is none, and otherwise only warns of keys that hide the new tiles.
@@ -50,7 +60,7 @@ impl ConfigFiles {
                 .find(|written| written.layer == layer)
                 .map(|written| written.deepest_level)
         };
-        if self.config.exists() {
+        if self.config.is_file() {
             let config = ConfigFile::read(&self.config)?.config;
             for (fault, line) in hiding_keys(&config, &level, facts.tallest_m) {
                 warnings.report(
@@ -58,7 +68,7 @@ impl ConfigFiles {
                 );
             }
         } else {
-            files::write(&self.config, self.new_config(facts, level(Layer::Cloud)).as_bytes())?;
+            self.write(&self.config, &self.new_config(facts, level(Layer::Cloud)))?;
         }
         let lacking = self.missing_from_legend(facts.label_kinds.chars())?;
         if lacking.is_empty() {
@@ -71,7 +81,7 @@ impl ConfigFiles {
             .chain(lacking)
             .map(|line| line + "\n")
             .collect::<String>();
-        files::write(&self.legend, lines.as_bytes())
+        self.write(&self.legend, &lines)
     }
 
     /// The keys that Orbiter needs to draw every layer.
@@ -94,7 +104,7 @@ impl ConfigFiles {
     }
 
     fn legend_text(&self) -> Result<String> {
-        if self.legend.exists() { read_text(&self.legend) } else { Ok(String::new()) }
+        if self.legend.is_file() { read_text(&self.legend) } else { Ok(String::new()) }
     }
 
     /// A line for each of these types of label that the legend lacks.

@@ -233,13 +233,13 @@ impl Export<'_> {
         files::write(self.path, &file)?;
 
         let ([dx, dy], [lng, lat]) = (window.step_deg(), window.first_deg());
-        files::write(
+        files::replace(
             &self.path.with_extension("pgw"),
             format!("{dx}\n0\n0\n{}\n{lng}\n{lat}\n", -dy).as_bytes(),
         )?;
         let hdr_path = self.path.with_added_extension("hdr");
         match hdr {
-            Some(hdr) => files::write(&hdr_path, hdr.write()?.as_bytes()),
+            Some(hdr) => files::replace(&hdr_path, hdr.write()?.as_bytes()),
             // One left by an earlier export would misplace this picture.
             None if hdr_path.exists() => {
                 std::fs::remove_file(&hdr_path).map_err(|cause| Error::io(&hdr_path, cause))

@@ -5,14 +5,31 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
-use crate::store::paths::{find_ignoring_case, is_special};
+use crate::store::paths::{find_ignoring_case, is_special, leads_outside};
 
 /// `relative` under `folder`, spelled as far as it exists in the letter case that it has there.
-pub(crate) fn destination(folder: &Path, relative: impl AsRef<Path>) -> PathBuf {
+pub(super) fn spelled(folder: &Path, relative: impl AsRef<Path>) -> PathBuf {
     let step = |folder: PathBuf, name| {
         find_ignoring_case(&folder, name).unwrap_or_else(|| folder.join(name))
     };
     relative.as_ref().iter().fold(folder.to_owned(), step)
+}
+
+/// Where to write `relative` under `folder`.
+pub(crate) fn destination(folder: &Path, relative: impl AsRef<Path>) -> Result<PathBuf> {
+    let path = spelled(folder, relative);
+    check_inside(folder, &path).map(|()| path)
+}
+
+/// A link may have come with a download, and must not choose where terrella writes. One in the
+/// file's own place does no harm, because it is replaced and not followed.
+pub(super) fn check_inside(folder: &Path, file: &Path) -> Result<()> {
+    if file.parent().is_some_and(|parent| leads_outside(folder, parent)) {
+        let cause =
+            format_args!("a link puts it outside {}, so it is left alone", folder.display());
+        return Err(Error::invalid(cause).in_file(file));
+    }
+    Ok(())
 }
 
 pub(super) fn partial(path: &Path) -> PathBuf {
@@ -61,12 +78,17 @@ impl Drop for Staged {
     }
 }
 
+/// Puts a file in the place of whatever has its name.
+pub(super) fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
+    Staged::bytes(path, bytes)?.commit()
+}
+
+/// For a file that the user named, which may be a device or a pipe.
 pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
-    // A device or a pipe has no old content to lose, and must not be replaced by a file.
     if is_special(path) {
         return fs::write(path, bytes).map_err(|cause| Error::io(path, cause));
     }
-    Staged::bytes(path, bytes)?.commit()
+    replace(path, bytes)
 }
 
 #[cfg(test)]

@@ -79,7 +79,7 @@ pub(crate) fn stage_archive(
     effort: Effort,
     fetch: impl Fn(TileId) -> Result<TileData> + Sync,
 ) -> Result<Staged> {
-    let path = files::destination(folder, layer.archive_path());
+    let path = files::destination(folder, layer.archive_path())?;
     let failed = |cause| Error::io(&path, cause);
     let mut table = tree::Table::new(tiles).map_err(|cause| cause.in_file(&path))?;
     let progress = Progress::new(format_args!("packing {layer}"), tiles.len());
@@ -113,7 +113,7 @@ pub(crate) fn stage_loose(
     tile: TileId,
     file: &[u8],
 ) -> Result<Staged> {
-    Staged::bytes(&files::destination(folder, layer.loose_path(tile)), file)
+    Staged::bytes(&files::destination(folder, layer.loose_path(tile))?, file)
 }
 
 #[derive(Clone, Copy, Debug)]

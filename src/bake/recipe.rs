@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::raster::MAX_BLEND_PX;
 use super::shard::Shard;
 use crate::error::{Error, Result};
 use crate::formats::Layer;
@@ -69,7 +70,7 @@ pub(crate) struct Inputs {
 #[command(next_help_heading = "Treatment")]
 pub(crate) struct Look {
     /// A regional raster fades out over this many of its outer pixels
-    #[arg(long, value_name = "PX", default_value_t = 16, value_parser = clap::value_parser!(u32).range(..=4096))]
+    #[arg(long, value_name = "PX", default_value_t = 16, value_parser = clap::value_parser!(u32).range(..=i64::from(MAX_BLEND_PX)))]
     pub blend: u32,
     /// Scale each regional --surf to the colours that it covers
     #[arg(long, alias = "match-colors")]

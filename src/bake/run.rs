@@ -77,7 +77,8 @@ impl<'a> Baker<'a> {
         recipe.shard.map_or(Ok(()), |shard| shard.prepare(&recipe.output))?;
         let folder = open_folder(&recipe.output, TileFiles::Both)?;
         let ConfigFiles { name, config, .. } = ConfigFiles::of(&recipe.output);
-        let own_body = config.exists().then(|| Body::read(&config, &name, warnings)).transpose()?;
+        let own_body =
+            config.is_file().then(|| Body::read(&config, &name, warnings)).transpose()?;
         if let Some((body, radius_m)) = own_body.as_ref().zip(recipe.radius)
             && body.radius_m != radius_m
         {

@@ -1,12 +1,12 @@
 //! `terrella edit`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::bake::{BaseArgs, report};
 use super::output;
 use super::source::SourceArgs;
 use crate::bake::edit::{Brush, Session, Tool};
-use crate::bake::{parse_positive, take_back_unfinished};
+use crate::bake::{files, parse_positive, take_back_unfinished};
 use crate::labels::Named;
 use crate::world::locate;
 use crate::{Interpolation, LatLng, Planet, Result};
@@ -74,9 +74,10 @@ pub(super) fn run(args: &Args) -> Result<()> {
     let location = locate(&args.folder, args.base.body.as_deref().unwrap_or("Earth")).ok();
     let own_planet = location.as_ref().map(|_| &*args.folder);
     let folder = match location {
-        Some(location) => location
-            .tiles_to_write()?
-            .unwrap_or_else(|| args.folder.join("Textures").join(location.name)),
+        Some(location) => match location.tiles_to_write()? {
+            Some(tiles) => tiles,
+            None => files::destination(&args.folder, Path::new("Textures").join(location.name))?,
+        },
         None => args.folder.clone(),
     };
     take_back_unfinished(&folder)?;

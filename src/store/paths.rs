@@ -34,6 +34,13 @@ pub(crate) fn is_special(path: &Path) -> bool {
     fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
 }
 
+/// Whether `path`, as far as it exists, lies elsewhere than in `folder` once links are followed.
+#[cfg(feature = "cli")]
+pub(crate) fn leads_outside(folder: &Path, path: &Path) -> bool {
+    let real_path = path.ancestors().find_map(|part| part.canonicalize().ok());
+    folder.canonicalize().is_ok_and(|real| real_path.is_none_or(|path| !path.starts_with(real)))
+}
+
 /// Reads a whole file, unless it is larger than its kind may be.
 pub(crate) fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>> {
     read_unnamed(path, max_bytes).map_err(|cause| cause.in_file(path))

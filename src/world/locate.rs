@@ -7,6 +7,8 @@ use super::installation::{Root, Shelf};
 use crate::error::{Error, ErrorKind, Result, Warnings};
 use crate::formats::Layer;
 use crate::store::paths::find_ignoring_case;
+#[cfg(feature = "cli")]
+use crate::store::paths::leads_outside;
 
 /// Where one body's files are.
 #[derive(Clone, Debug)]
@@ -22,17 +24,16 @@ pub(crate) struct Location {
 }
 
 impl Location {
-    /// The planet folder, unless the root's settings put it outside the root. Those may have come with a
-    /// download, and must not choose where terrella writes.
+    /// The planet folder, unless the root's settings or links put it outside the root. Those may have come
+    /// with a download, and must not choose where terrella writes.
     #[cfg(feature = "cli")]
     pub fn tiles_to_write(&self) -> Result<Option<PathBuf>> {
         let (Some(tiles), Some(root)) = (&self.tiles, &self.root) else {
             return Ok(self.tiles.clone());
         };
-        let climbs = |inside: &Path| inside.iter().any(|name| name == "..");
-        if self.is_named_by_root && tiles.strip_prefix(root).ok().is_none_or(climbs) {
+        if self.is_named_by_root && leads_outside(root, tiles) {
             let cause = format_args!(
-                "its Orbiter.cfg puts the tiles outside it; to change them, name {}",
+                "its Orbiter.cfg or a link puts the tiles outside it; to change them, name {}",
                 tiles.display()
             );
             return Err(Error::invalid(cause).in_file(root));

@@ -112,10 +112,10 @@ impl Session {
         let (mut mods, mut elevs) = (BTreeSet::new(), BTreeSet::new());
         for tile in self.unsaved() {
             let (mod_path, was_saved) =
-                (path(Layer::ElevMod, tile), self.saved.contains_key(&tile));
+                (path(Layer::ElevMod, tile)?, self.saved.contains_key(&tile));
             let Some(edited) = self.draft.tile(tile)? else {
                 // The stroke that made this tile was saved, and then undone.
-                obsolete.extend([path(Layer::Elev, tile), mod_path]);
+                obsolete.extend([path(Layer::Elev, tile)?, mod_path]);
                 continue;
             };
             let holders = self.draft.planet.stack.sources().filter(|source| {
@@ -133,7 +133,7 @@ impl Session {
             mods.insert(tile);
             if edited.is_new && !was_saved {
                 staged.push(Staged::bytes(
-                    &path(Layer::Elev, tile),
+                    &path(Layer::Elev, tile)?,
                     &elv::write(tile, &edited.elev),
                 )?);
                 elevs.insert(tile);

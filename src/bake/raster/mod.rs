@@ -34,6 +34,7 @@ use pixel::Pixel;
 
 /// A tile reads the input under every block that it touches, so small blocks keep a shard to its ground.
 const OVERVIEW_BLOCK_PX: i64 = 128;
+pub(crate) const MAX_BLEND_PX: u32 = 4096;
 
 /// One or more files on one pixel grid, opened but not yet read.
 pub(crate) struct Sheet {

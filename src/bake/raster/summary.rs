@@ -10,7 +10,8 @@ use serde::{Deserialize, Serialize};
 
 use super::pixel::Pixel;
 use super::{
-    Cache, Crs, Decoder, Georef, OVERVIEW_BLOCK_PX, Part, Raster, Rect, Role, RowSink, Sheet,
+    Cache, Crs, Decoder, Georef, MAX_BLEND_PX, OVERVIEW_BLOCK_PX, Part, Raster, Rect, Role,
+    RowSink, Sheet,
 };
 use crate::error::{Error, Result};
 use crate::geo::LatLng;
@@ -27,6 +28,20 @@ pub(crate) struct Outline {
     fills_every_void: bool,
     gain: [u32; 3],
     overview: u32,
+}
+
+impl Outline {
+    fn is_sound(&self) -> bool {
+        /// A mosaic of XYZ tiles at the deepest zoom.
+        const WIDEST_PX: i64 = 1 << 36;
+        let is_part = |Rect { min, max }: &Rect| {
+            (0..2).all(|axis| (0..max[axis]).contains(&min[axis]) && max[axis] <= WIDEST_PX)
+        };
+        !self.parts.is_empty()
+            && self.parts.iter().all(is_part)
+            && self.blend_px <= MAX_BLEND_PX
+            && self.overview <= WIDEST_PX.ilog2()
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -114,6 +129,9 @@ impl Raster {
     }
 
     pub fn summarised(outline: &Outline, read: BlockReader, cache: &Arc<Cache>) -> Result<Self> {
+        if !outline.is_sound() {
+            return Err(Error::bad_data("the plan gives a raster an impossible size"));
+        }
         let crs = match &outline.crs {
             CrsName::Geographic => Crs::Geographic,
             CrsName::WebMercator => Crs::WebMercator,

@@ -19,13 +19,13 @@ use super::{Progress, files};
 use crate::error::{Error, ErrorKind, Result, Warnings};
 use crate::formats::Layer;
 use crate::store::TileFiles;
-use crate::store::paths::read_text;
+use crate::store::paths::{find_ignoring_case, read_text};
 
 /// Written last, so its presence says that the shard is complete.
 const MANIFEST: &str = "shard.json";
 
 /// Part `index` of `count`, counted from 1.
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Shard {
     pub index: u32,
     count: u32,
@@ -38,11 +38,7 @@ impl FromStr for Shard {
         let parse = |(index, count): (&str, &str)| {
             Some(Self { index: index.parse().ok()?, count: count.parse().ok()? })
         };
-        let shard = text
-            .split_once('/')
-            .and_then(parse)
-            .filter(|shard| (1..=shard.count).contains(&shard.index));
-        shard.ok_or_else(|| Error::invalid("expected I/N with I from 1 to N, such as 3/8"))
+        text.split_once('/').and_then(parse).unwrap_or_default().checked()
     }
 }
 
@@ -53,6 +49,11 @@ impl fmt::Display for Shard {
 }
 
 impl Shard {
+    fn checked(self) -> Result<Self> {
+        let shard = Some(self).filter(|shard| (1..=shard.count).contains(&shard.index));
+        shard.ok_or_else(|| Error::invalid("expected I/N with I from 1 to N, such as 3/8"))
+    }
+
     /// Refuses a folder that holds anything but an earlier attempt at this shard, and clears that.
     pub(super) fn prepare(self, folder: &Path) -> Result<()> {
         let is_retry = Manifest::read(folder).is_ok_and(|manifest| manifest.shard == self);
@@ -65,7 +66,7 @@ impl Shard {
         }
         Manifest { shard: self, done: None }.write(folder)?;
         for layer in Layer::ALL {
-            let path = folder.join(layer.archive_path());
+            let path = files::destination(folder, layer.archive_path())?;
             if path.exists() {
                 std::fs::remove_file(&path).map_err(|cause| Error::io(&path, cause))?;
             }
@@ -91,13 +92,16 @@ pub(super) struct Done {
 
 impl Manifest {
     fn read(folder: &Path) -> Result<Self> {
-        let path = folder.join(MANIFEST);
-        serde_json::from_str(&read_text(&path)?)
-            .map_err(|cause| Error::bad_data(cause).in_file(&path))
+        let path = find_ignoring_case(folder, MANIFEST)
+            .ok_or_else(|| Error::new(ErrorKind::NotFound, "it holds no shard").in_file(folder))?;
+        let manifest: Result<Self> =
+            serde_json::from_str(&read_text(&path)?).map_err(Error::bad_data);
+        let checked = manifest.and_then(|it| Ok(Self { shard: it.shard.checked()?, ..it }));
+        checked.map_err(|cause| cause.in_file(&path))
     }
 
     pub fn write(&self, folder: &Path) -> Result<()> {
-        files::write(&folder.join(MANIFEST), &serde_json::to_vec(self).map_err(Error::invalid)?)
+        files::replace(&folder.join(MANIFEST), &serde_json::to_vec(self).map_err(Error::invalid)?)
     }
 }
 
@@ -112,9 +116,13 @@ pub(crate) fn merge(
     let mut first: Option<(&Path, u32, u32)> = None;
     for folder in folders {
         // A shard that failed is reported by its number, below.
-        let Ok(Manifest { shard, done: Some(done) }) = Manifest::read(folder) else {
-            warnings.report(Error::bad_data("it holds no finished shard").in_file(folder));
-            continue;
+        let (shard, done) = match Manifest::read(folder) {
+            Ok(Manifest { shard, done: Some(done) }) => (shard, done),
+            other => {
+                let unfinished = || Error::bad_data("its shard is unfinished").in_file(folder);
+                warnings.report(other.err().unwrap_or_else(unfinished));
+                continue;
+            }
         };
         let (model, count, bake) = *first.get_or_insert((folder, shard.count, done.bake));
         if (count, bake) != (shard.count, done.bake) {
@@ -143,7 +151,8 @@ pub(crate) fn merge(
         Output::create(target, if loose { Storage::Loose } else { Storage::Archives(effort) })
     };
     let (output, tallest_m) = pieces.bake(target, create, warnings)?;
-    let progress = Progress::new("merging", shards.values().map(|(_, done)| done.tiles).sum());
+    let tiles = shards.values().map(|(_, done)| done.tiles).fold(0, usize::saturating_add);
+    let progress = Progress::new("merging", tiles);
     let mut facts: Option<Facts> = None;
     for (folder, done) in shards.into_values() {
         let (stack, mut found) = (open_folder(folder, TileFiles::Archives)?, 0);

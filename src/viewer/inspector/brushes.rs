@@ -8,6 +8,7 @@ use egui::{Color32, Stroke, Ui};
 use super::editor::{Edit, Editor};
 use super::overlay::Overlay;
 use crate::bake::edit::{Brush, Tool};
+use crate::bake::take_back_unfinished;
 use crate::viewer::app::Wake;
 use crate::viewer::controls::Action;
 use crate::viewer::panel::theme::{ACCENT, length_text};
@@ -60,7 +61,11 @@ impl Brushes {
         const SIZES: [f64; 3] = [0.04, 0.002, 0.5];
         self.dabs.clear();
         if kind.is_some() {
-            self.folder()?;
+            let folder = self.folder()?;
+            // Strokes must not build on half of a change that was killed.
+            if self.editor.is_none() {
+                take_back_unfinished(folder)?;
+            }
             let [first_m, least_m, most_m] = SIZES.map(|part| part * distance_m.max(25.0));
             let useful = self.radius_m.filter(|radius_m| (least_m..most_m).contains(radius_m));
             self.radius_m = Some(useful.unwrap_or(first_m));

@@ -180,3 +180,15 @@ fn the_built_in_earth_is_small_and_sound_and_has_its_mountains() {
         );
     }
 }
+
+#[test]
+fn labels_that_are_baked_later_get_their_legend_beside_the_config() {
+    let desk = Desk::new();
+    desk.picture("c.png", [8, 4], |_, _| [90; 3]);
+    desk.write("places.csv", "name,lat,lng\nHere,5,5\n");
+    for (folder, legend) in [("P", "P/Label.cfg"), ("R/Textures/P", "R/Config/P/Label.cfg")] {
+        desk.run(&format!("bake -o {folder} --surf c.png"));
+        desk.run(&format!("bake -o {folder} --labels places.csv"));
+        assert!(desk.path(legend).is_file(), "{legend}");
+    }
+}

@@ -6,6 +6,8 @@ mod edit;
 mod export;
 mod inputs;
 mod interruptions;
+#[cfg(unix)]
+mod links;
 mod pack;
 mod shards;
 

@@ -158,3 +158,21 @@ fn gnu_parallel_runs_the_shards_and_runs_a_failed_one_again() {
     merge().succeeds();
     assert!(desk.files("Merged") == desk.files("Whole"));
 }
+
+#[test]
+fn a_manifest_with_wild_numbers_is_refused_by_name() {
+    let desk = Desk::new();
+    desk.heights("h.png", [40, 20], rough);
+    for folder in ["a", "b"] {
+        desk.run(&format!("bake -o {folder} --shard 1/2 --height h.png"));
+    }
+    let manifest = String::from_utf8(desk.read("b/shard.json")).unwrap();
+    for index in ["0", "7", "-1", "1e999"] {
+        desk.write(
+            "b/shard.json",
+            manifest.replace(r#""index":1"#, &format!(r#""index":{index}"#)),
+        );
+        let message = desk.command("merge -o P a b").fails(1);
+        assert!(message.contains("shard.json") && message.contains("1 of 2 shards"), "{message}");
+    }
+}
