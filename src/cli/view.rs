@@ -149,11 +149,11 @@ impl Shell for Args {
             .into_iter()
             .chain(self.view_options(pose, view))
             .chain([("quality", quality.map(|it| format!("{it:?}").to_lowercase()))]);
-        words.extend(options.filter_map(|(name, value)| Some(format!("--{name} {}", value?))));
-        let line = words.join(" ");
+        let given = options.filter_map(|(name, value)| Some([format!("--{name}"), value?]));
+        words.extend(given.flatten());
         // The clipboard has it too, so a closed output is no reason to stop.
-        output::print(&line).ok();
-        line
+        output::print(without_secrets(&words)).ok();
+        words.join(" ")
     }
 
     fn save_picture(&self, size_px: [u32; 2], rgba: &[u8]) -> Result<String> {
@@ -279,6 +279,13 @@ impl Args {
     }
 }
 
+/// The output may go to a log. A token can be in an address's query or user, or anywhere in a template.
+fn without_secrets(words: &[String]) -> String {
+    let may_hold_one = |word: &str| word.contains("://") && word.contains(['?', '@', '{']);
+    let shown = words.iter().map(|word| if may_hold_one(word) { "ADDRESS" } else { word });
+    Vec::from_iter(shown).join(" ")
+}
+
 fn value_name(value: &impl ValueEnum) -> Option<String> {
     value.to_possible_value().map(|value| value.get_name().to_owned())
 }
@@ -304,5 +311,19 @@ fn quoted(word: &str) -> String {
         format!("\"{word}\"")
     } else {
         format!("'{}'", word.replace('\'', r"'\''"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_printed_command_leaves_out_addresses_that_may_hold_a_token() {
+        let words = "http://a/Earth http://a/Earth?sig=1 https://me:word@a/Earth http://a/key/{z}/{x}/{y} me@home";
+        assert_eq!(
+            without_secrets(&Vec::from_iter(words.split(' ').map(String::from))),
+            "http://a/Earth ADDRESS ADDRESS ADDRESS me@home"
+        );
     }
 }

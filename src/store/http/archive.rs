@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
+use super::incoming::io_fault;
 use super::request::{Check, Download, Edition, Part, Reply, Request};
-use super::transport::io_fault;
 use super::{Client, Recent, Url};
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::Layer;

@@ -7,14 +7,12 @@ use ureq::http::StatusCode;
 use ureq::http::header::{self, HeaderName};
 
 use super::Url;
-use super::request::{Edition, Part, Reply, Request, Version, unix_seconds};
-use super::transport::{Incoming, Transport, Trouble, io_fault};
+use super::incoming::{Incoming, Server, Trouble, io_fault};
+use super::request::{Edition, Part, Reply, Request, Version};
 use crate::error::Error;
 
 /// For a config, or a service's tile.
 const MAX_FILE_BYTES: u64 = 16 << 20;
-/// How long a service's tile stays fresh if its server does not say.
-const USUAL_FRESHNESS_S: u64 = 7 * 24 * 3600;
 
 #[derive(Clone)]
 pub(super) struct Answer {
@@ -26,17 +24,17 @@ pub(super) type Outcome = Result<Answer, Trouble>;
 
 /// Makes one request, or several for ranges that follow each other as one, and checks what comes.
 pub(super) fn run(
-    transport: &Transport,
+    server: &dyn Server,
     requests: &[&Request],
     stale: Option<&Reply>,
 ) -> Vec<Outcome> {
     let Request { url, part, .. } = requests[0];
     let stale = stale.filter(|stale| stale.body.is_some());
     let outcomes = match part {
-        Part::File => vec![whole(transport, url, stale, false)],
-        Part::Tile => vec![whole(transport, url, stale, true)],
-        Part::Head { bytes, .. } => vec![head(transport, url, *bytes, stale)],
-        Part::Range(edition, _) => ranges(transport, edition, requests),
+        Part::File => vec![whole(server, url, stale, false)],
+        Part::Tile => vec![whole(server, url, stale, true)],
+        Part::Head { bytes, .. } => vec![head(server, url, *bytes, stale)],
+        Part::Range(edition, _) => ranges(server, edition, requests),
     };
     let checked = |(outcome, request): (Outcome, &&Request)| {
         let answer = outcome?;
@@ -49,29 +47,6 @@ pub(super) fn run(
 }
 
 impl Incoming {
-    fn cache_directive(&self, name: &str) -> Option<&str> {
-        self.header(header::CACHE_CONTROL)?.split(',').find_map(|directive| {
-            let (key, value) = directive.split_once('=').unwrap_or((directive, ""));
-            key.trim().eq_ignore_ascii_case(name).then_some(value.trim())
-        })
-    }
-
-    fn fresh_until(&self) -> u64 {
-        let max_age = self.cache_directive("max-age").and_then(|seconds| seconds.parse().ok());
-        match self.cache_directive("no-cache") {
-            Some(_) => 0,
-            None => unix_seconds().saturating_add(max_age.unwrap_or(USUAL_FRESHNESS_S)),
-        }
-    }
-
-    /// The first and last byte, and the file's length, as far as `Content-Range` gives them.
-    fn content_range(&self) -> (Option<[u64; 2]>, Option<u64>) {
-        let text = self.header(header::CONTENT_RANGE).and_then(|text| text.strip_prefix("bytes "));
-        let (ends, total) = text.and_then(|text| text.split_once('/')).unwrap_or_default();
-        let parse = |(first, last): (&str, &str)| Some([first.parse().ok()?, last.parse().ok()?]);
-        (ends.split_once('-').and_then(parse), total.parse().ok())
-    }
-
     /// An answer with no body yet, which is never fresh.
     fn answer(&self) -> Answer {
         let [etag, last_modified] =
@@ -79,11 +54,6 @@ impl Incoming {
         let version = Version { etag, last_modified, total_bytes: self.content_range().1 };
         let may_be_kept = self.cache_directive("no-store").is_none();
         Answer { reply: Reply { body: None, version, fresh_until: 0 }, may_be_kept }
-    }
-
-    /// Object stores answer 403 for a name that they do not have.
-    fn is_absent(&self) -> bool {
-        [StatusCode::NOT_FOUND, StatusCode::GONE, StatusCode::FORBIDDEN].contains(&self.status())
     }
 }
 
@@ -95,8 +65,8 @@ fn condition(stale: Option<&Reply>) -> Option<(HeaderName, &str)> {
 }
 
 /// That a file is absent is kept too, but only for when the server cannot be asked again.
-fn whole(transport: &Transport, url: &Url, stale: Option<&Reply>, is_tile: bool) -> Outcome {
-    let incoming = transport.get(url, condition(stale).as_slice())?;
+fn whole(server: &dyn Server, url: &Url, stale: Option<&Reply>, is_tile: bool) -> Outcome {
+    let incoming = server.get(url, condition(stale).as_slice())?;
     let (mut answer, status) = (incoming.answer(), incoming.status());
     let fresh_until = if is_tile { incoming.fresh_until() } else { 0 };
     match (status, stale) {
@@ -141,13 +111,13 @@ fn exception_code(body: &[u8]) -> Option<&str> {
 }
 
 fn get_range(
-    transport: &Transport,
+    server: &dyn Server,
     url: &Url,
     range: &Range<u64>,
     condition: Option<(HeaderName, &str)>,
 ) -> Result<Incoming, Trouble> {
     let text = format!("bytes={}-{}", range.start, range.end - 1);
-    transport.get(url, &Vec::from_iter([(header::RANGE, &text[..])].into_iter().chain(condition)))
+    server.get(url, &Vec::from_iter([(header::RANGE, &text[..])].into_iter().chain(condition)))
 }
 
 /// The body, provided that it is exactly this range. A whole archive is never read by accident.
@@ -175,8 +145,19 @@ fn exact_range(incoming: Incoming, range: &Range<u64>) -> Result<Vec<u8>, Troubl
 }
 
 /// The first `bytes` of a file, or all of a shorter one.
-fn head(transport: &Transport, url: &Url, bytes: u64, stale: Option<&Reply>) -> Outcome {
-    let incoming = get_range(transport, url, &(0..bytes), condition(stale))?;
+fn head(server: &dyn Server, url: &Url, mut bytes: u64, stale: Option<&Reply>) -> Outcome {
+    let empty = || Trouble::Lasting(Error::bad_data("the file is empty"));
+    let mut incoming = get_range(server, url, &(0..bytes), condition(stale))?;
+    // Some servers refuse a range that merely runs past the end.
+    if incoming.status() == StatusCode::RANGE_NOT_SATISFIABLE {
+        match incoming.content_range().1 {
+            Some(0) => return Err(empty()),
+            Some(total) if total < bytes => {
+                (incoming, bytes) = (get_range(server, url, &(0..total), None)?, total);
+            }
+            _ => {}
+        }
+    }
     let mut answer = incoming.answer();
     let total = &mut answer.reply.version.total_bytes;
     match (incoming.status(), stale) {
@@ -187,12 +168,6 @@ fn head(transport: &Transport, url: &Url, bytes: u64, stale: Option<&Reply>) -> 
             incoming.refusal();
             return Ok(answer);
         }
-        // Some servers refuse a range that merely runs past the end.
-        (StatusCode::RANGE_NOT_SATISFIABLE, _) => match *total {
-            Some(0) => return Err(Trouble::Lasting(Error::bad_data("the file is empty"))),
-            Some(total) if total < bytes => return head(transport, url, total, None),
-            _ => {}
-        },
         (StatusCode::OK, _) => {
             *total = total.or(incoming.content_length().filter(|&sent| sent < bytes))
         }
@@ -201,20 +176,20 @@ fn head(transport: &Transport, url: &Url, bytes: u64, stale: Option<&Reply>) -> 
     let sent = incoming.content_range().0.map(|[_, last]| last.saturating_add(1));
     let length = total.or(sent).map_or(bytes, |total| total.min(bytes));
     if length == 0 {
-        return Err(Trouble::Lasting(Error::bad_data("the file is empty")));
+        return Err(empty());
     }
     answer.reply.body = Some(exact_range(incoming, &(0..length))?);
     Ok(answer)
 }
 
-fn ranges(transport: &Transport, edition: &Edition, requests: &[&Request]) -> Vec<Outcome> {
+fn ranges(server: &dyn Server, edition: &Edition, requests: &[&Request]) -> Vec<Outcome> {
     let ranges = requests.iter().filter_map(|request| match &request.part {
         Part::Range(_, range) => Some(range),
         _ => None,
     });
     let ranges: Vec<_> = ranges.collect();
     let span = ranges[0].start..ranges[ranges.len() - 1].end;
-    let fetched = range(transport, edition, &span);
+    let fetched = range(server, edition, &span);
     let cut = |range: &Range<u64>| {
         let (bytes, may_be_kept) = fetched.as_ref().map_err(Trouble::clone)?;
         let [start, end] = [range.start, range.end].map(|offset| (offset - span.start) as usize);
@@ -229,7 +204,7 @@ fn ranges(transport: &Transport, edition: &Edition, requests: &[&Request]) -> Ve
 
 /// The bytes, and whether they may be kept.
 fn range(
-    transport: &Transport,
+    server: &dyn Server,
     edition: &Edition,
     span: &Range<u64>,
 ) -> Result<(Vec<u8>, bool), Trouble> {
@@ -237,7 +212,7 @@ fn range(
     if edition.is_replaced.load(Ordering::Acquire) {
         return Err(replaced());
     }
-    let incoming = get_range(transport, &edition.url, span, None)?;
+    let incoming = get_range(server, &edition.url, span, None)?;
     let Answer { reply, may_be_kept } = incoming.answer();
     if incoming.status() == StatusCode::RANGE_NOT_SATISFIABLE
         || incoming.status().is_success() && reply.version.contradicts(&edition.version)

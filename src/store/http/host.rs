@@ -13,8 +13,9 @@ use parking_lot::{Condvar, Mutex};
 use super::Url;
 use super::cache::Cache;
 use super::exchange::{self, Outcome};
+use super::incoming::Trouble;
 use super::request::{Download, Part, Reply, Request};
-use super::transport::{Transport, Trouble};
+use super::transport::Transport;
 use crate::error::{Error, Result};
 use crate::store::errand::Parcel;
 

@@ -5,6 +5,7 @@ mod cache;
 mod client;
 mod exchange;
 mod host;
+mod incoming;
 mod recent;
 mod request;
 mod site;

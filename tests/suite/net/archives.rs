@@ -278,6 +278,21 @@ fn the_quirks_of_hosts_and_cdns_are_accepted() {
 }
 
 #[test]
+fn a_server_whose_files_shrink_at_each_request_is_not_followed_down() {
+    let (root, user) = (plain(1000.0), User::new());
+    let server = serve(root.path(), |request, reply| match request.range() {
+        Some(range) => {
+            Reply::new(416, "").with("Content-Range", format!("bytes */{}", range.end - 1))
+        }
+        None => reply,
+    });
+    let outcome = user.command("height --at 1,2").arg(server.url("Plain")).run();
+    assert!(outcome.status.is_some() && outcome.stderr.contains("416"), "{}", outcome.stderr);
+    // Two for each of the six archives, and the config.
+    assert!(server.take_log().len() <= 2 * 6 + 2);
+}
+
+#[test]
 fn an_archive_that_is_cut_short_costs_only_the_tiles_that_it_lacks() {
     let (root, user) = (plain(1000.0), User::new());
     let archive = std::fs::read(root.path().join("Plain/Archive/Elev.tree")).unwrap();

@@ -1,6 +1,5 @@
 //! The disk cache, and what may befall it.
 
-use std::process::{Command, Stdio};
 use std::time::Duration;
 
 use super::server::Server;
@@ -91,9 +90,7 @@ fn a_process_that_is_killed_while_it_writes_spoils_nothing() {
     let url = server.url("Plain");
     let (mut kills, mut random) = (0, fastrand::Rng::with_seed(1));
     while kills < 100 {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_terrella"));
-        command.args(everywhere().split_whitespace()).arg(&url).arg("--cache").arg(user.cache());
-        let mut child = command.stdout(Stdio::null()).spawn().unwrap();
+        let mut child = user.command(&everywhere()).arg(&url).spawn();
         // A tile is written a moment after it is sent.
         while tiles_sent(&server) == 0 && child.try_wait().unwrap().is_none() {
             std::thread::yield_now();
@@ -122,39 +119,23 @@ fn a_process_that_is_killed_while_it_writes_spoils_nothing() {
     assert_eq!(files_under(user.cache()).len(), 32 + 8);
 }
 
-/// Runs the program from a shell script, which gets it and its arguments as `"$@"`.
-#[cfg(target_os = "linux")]
-fn in_shell(script: &str, user: &User, url: &str) -> std::process::Output {
-    let mut shell = Command::new("sh");
-    shell
-        .args(["-c", script, "sh", env!("CARGO_BIN_EXE_terrella")])
-        .args(everywhere().split_whitespace());
-    shell
-        .arg(url)
-        .env("TERRELLA_CACHE", user.cache())
-        .current_dir(user.folder.path())
-        .output()
-        .unwrap()
-}
-
 #[cfg(target_os = "linux")]
 #[test]
 fn a_cache_that_is_full_or_read_only_is_one_warning_and_still_serves() {
     let root = plain(1000.0);
     let server = serve(root.path(), |_, reply| reply);
     // A limit on the size of files fails a write part of the way through, as a full disk does.
-    let full = r#"trap '' XFSZ; ulimit -f 8; "$@""#;
+    let full = "trap '' XFSZ; ulimit -f 8";
     // Root is bound by permissions only once it has given up its right to override them.
-    let read_only = r#"chmod -R a-w cache
+    let read_only = r#"chmod -R a-w "$TERRELLA_CACHE"
         if [ "$(id -u)" = 0 ]; then set -- setpriv --bounding-set -dac_override --inh-caps -all "$@"; fi
-        "$@"; status=$?; chmod -R u+w cache; exit $status"#;
+        "$@"; status=$?; chmod -R u+w "$TERRELLA_CACHE"; exit $status"#;
     for script in [full, read_only] {
         let user = User::new();
         height_m(&user.open(&server.url("Plain")).unwrap(), HERE);
         let before = (cache_bytes(&user), tiles_sent(&server));
-        let output = in_shell(script, &user, &server.url("Plain"));
-        let [heights, warnings] =
-            [output.stdout, output.stderr].map(|text| String::from_utf8(text).unwrap());
+        let output = user.command(&everywhere()).arg(server.url("Plain")).in_shell(script).run();
+        let (heights, warnings) = (output.stdout, output.stderr);
         assert!(warnings.lines().count() == 1 && warnings.contains("cannot be kept"), "{warnings}");
         assert_all_right(&heights);
         assert_eq!((cache_bytes(&user), tiles_sent(&server)), (before.0, 31));
@@ -167,8 +148,12 @@ fn a_process_that_dies_in_the_middle_of_a_file_leaves_no_part_of_it() {
     let (root, user) = (plain(1000.0), User::new());
     let server = serve(root.path(), |_, reply| reply);
     // The system kills it at the moment that a tile's file passes 40 KiB.
-    let killed = in_shell(r#"ulimit -c 0; ulimit -f 80; exec "$@""#, &user, &server.url("Plain"));
-    assert_eq!((killed.status.code(), tiles_sent(&server)), (None, 1));
+    let killed = user
+        .command(&everywhere())
+        .arg(server.url("Plain"))
+        .in_shell("ulimit -c 0; ulimit -f 80")
+        .run();
+    assert_eq!((killed.status, tiles_sent(&server)), (None, 1));
     assert_all_right(&user.command(&everywhere()).arg(server.url("Plain")).succeeds().stdout);
     assert_eq!((tiles_sent(&server), files_under(user.cache()).len()), (32, 32 + 8));
 }

@@ -54,6 +54,7 @@ impl Program {
         shell.args(["-c", &format!(r#"{setup}; exec "$@""#), "sh"]);
         shell.arg(self.command.get_program()).args(self.command.get_args());
         shell.current_dir(self.command.get_current_dir().unwrap_or(".".as_ref()));
+        shell.envs(self.command.get_envs().filter_map(|(name, value)| Some((name, value?))));
         self.command = shell;
         self
     }
