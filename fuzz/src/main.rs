@@ -7,9 +7,15 @@
 
 #[path = "../../src/bake"]
 mod bake {
+    mod change;
+    mod files;
     pub mod input;
-    mod lattice;
+    pub mod lattice;
     pub mod raster;
+
+    pub fn journal_entries(text: &str) -> crate::Result<Vec<(&std::path::Path, bool)>> {
+        change::entries(text)
+    }
 }
 #[path = "../../src/error.rs"]
 mod error;
@@ -25,6 +31,12 @@ mod object;
 mod store {
     pub mod archive;
     pub mod http {
+        mod cache;
+        mod exchange;
+        mod incoming;
+        #[path = "../../../fuzz/src/replies.rs"]
+        pub mod replies;
+        mod request;
         mod url;
 
         pub(crate) use url::Url;

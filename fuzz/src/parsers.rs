@@ -5,13 +5,14 @@ use std::path::PathBuf;
 use std::sync::LazyLock;
 
 use crate::bake::input::{self, Placement, WHOLE_GLOBE};
+use crate::bake::lattice::Lattice;
 use crate::bake::raster::{Cache, Raster, Rect, Role};
 use crate::error::{Result, Warnings};
 use crate::formats::Faults;
 use crate::formats::text::decode;
 use crate::formats::{Layer, base, dds, elv, flt, hdr, lab, legacy, legend, mkr, msh, scn, sites};
 use crate::formats::{star_bin, table, ter, vsop};
-use crate::geo::LatLng;
+use crate::geo::{LatLng, TileId};
 use crate::model::Library;
 use crate::store::archive::{Archive, ReadAt};
 use crate::store::http::Url;
@@ -20,6 +21,7 @@ use crate::structures::Structures;
 use crate::world::{Base, ConfigFile, Setting, Settings, System, Time, VesselClass};
 
 const RADIUS_M: f64 = 6e6;
+const CACHE_BYTES: usize = 1 << 20;
 
 pub fn named(name: &str) -> fn(&[u8]) {
     match name {
@@ -30,11 +32,14 @@ pub fn named(name: &str) -> fn(&[u8]) {
         "dds" => |bytes| keep(dds::Dds::parse(bytes).map(dds::Dds::to_rgba)),
         "elv" => heights,
         "flt" => |bytes| keep(flt::parse(&decode(bytes), &mut Faults::default())),
+        "journal" => |bytes| journal(&decode(bytes)),
         "lab" => |bytes| keep((lab::parse(bytes), legend::parse(&decode(bytes)))),
         "legacy" => legacy_planet,
         "mkr" => |bytes| keep(mkr::parse(&decode(bytes))),
         "msh" => |bytes| keep(msh::Msh::parse(&decode(bytes))),
+        "reply" => store::http::replies::exchange,
         "scn" => |bytes| keep(scn::Scenario::parse(&decode(bytes))),
+        "shard" => |bytes| keep(shard_outline(bytes)),
         "sidecar" => sidecars,
         "sky" => sky,
         "ter" => terragen,
@@ -109,6 +114,22 @@ fn heights(bytes: &[u8]) {
     }
 }
 
+fn journal(text: &str) {
+    for (path, _) in crate::bake::journal_entries(text).unwrap_or_default() {
+        assert!(path.is_relative() && path.iter().all(|name| name != ".."));
+    }
+}
+
+/// What the plan of a sharded bake says about one raster, painted as a merge would.
+fn shard_outline(bytes: &[u8]) -> Option<()> {
+    let outline = serde_json::from_slice(bytes).ok()?;
+    let cache = Cache::new(CACHE_BYTES, &std::env::temp_dir());
+    let read = Box::new(|block: Rect| Ok(vec![0x40; 4 * block.area()]));
+    let raster = Raster::summarised(&outline, read, &cache).ok()?;
+    let lattice = Lattice::pixels(TileId::new(1, 0, 0)?);
+    raster.paint_under(&lattice, &mut vec![Default::default(); lattice.len()]).ok()
+}
+
 fn legacy_planet(bytes: &[u8]) {
     keep((legacy::lmask::parse(bytes), legacy::tile_bin::Table::parse(bytes)));
     keep(store::read_tex(&scratch_file("planet.tex", bytes)));
@@ -135,7 +156,6 @@ fn terragen(bytes: &[u8]) {
 }
 
 fn raster(path: PathBuf) -> Result<()> {
-    const CACHE_BYTES: usize = 1 << 20;
     let placement = Placement { bounds: None, default: Some(WHOLE_GLOBE), radius_m: RADIUS_M };
     let sheet = input::open(&path, Role::Height, placement)
         .or_else(|_| input::open(&path, Role::Colour, placement))?;
