@@ -301,17 +301,14 @@ mod tests {
         let source = elevation(8, 5, 7, |node| (node * node % 977) as f32);
         let mesh = PatchMesh::build(TileId::new(10, 21, 30).unwrap().into(), Some(&source), None);
         for (start, axis) in [([0.5, 1.0], 0), ([0.5, 0.3], 0), ([0.0, 0.5], 1), ([0.7, 0.25], 1)] {
-            for stride in PatchMesh::STRIDES {
-                let mut profile = [0.0; 65];
-                mesh.add_profile(
-                    Line { start, axis, step: 1.0 / 128.0 },
-                    stride,
-                    1.0,
-                    &mut profile,
-                );
+            // Between the vertices, and at them.
+            let steps = PatchMesh::STRIDES.map(|stride| [(stride, 128), (stride, 64 / stride)]);
+            for (stride, places) in steps.into_iter().flatten() {
+                let (mut profile, step) = (vec![0.0; places / 2 + 1], 1.0 / places as f64);
+                mesh.add_profile(Line { start, axis, step }, stride, 1.0, &mut profile);
                 for (index, height_m) in (0..).zip(profile) {
                     let mut uv = start;
-                    uv[axis] += f64::from(index) / 128.0;
+                    uv[axis] += f64::from(index) * step;
                     assert!((height_m - mesh.height_m(uv, stride)).abs() < 0.01, "{uv:?} {stride}");
                 }
             }

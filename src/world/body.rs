@@ -100,8 +100,7 @@ impl Body {
         /// Orbiter's current renderer subdivides this far past `MaxPatchResolution`.
         const LEVELS_PAST_LIMIT: u8 = 4;
         let Setting { settings, primary, .. } = setting;
-        let name = keys.config.text("Name").unwrap_or(name);
-        keys.warnings.report_all(Vec::from_iter(keys.config.encoding_fault("Name")), &keys.file);
+        let name = keys.name().unwrap_or(name);
         let radius_m = keys.number_in("Size", Self::RADIUS_RANGE_M).unwrap_or(EARTH_RADIUS_M);
         let limits =
             [keys.number("MaxPatchResolution").map(|level| level as u8), settings.level_cap];

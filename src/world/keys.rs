@@ -58,6 +58,12 @@ impl Keys<'_> {
         self.warnings.report(self.config.fault(key, expected).about(self.file));
     }
 
+    /// The `Name`, with a warning if it seems to be in another code page.
+    pub fn name(&self) -> Option<&str> {
+        self.warnings.report_all(Vec::from_iter(self.config.encoding_fault("Name")), &self.file);
+        self.config.text("Name")
+    }
+
     pub fn number(&self, key: &str) -> Option<f64> {
         self.numbers(key).map(|[number]| number)
     }
