@@ -2,6 +2,8 @@
 
 // Half of how thick the layer is taken to be, as a part of its altitude.
 const CLOUD_THICKNESS = 0.09;
+// Less opacity than this would not change a pixel.
+const FAINTEST_CLOUD = 0.002;
 
 // Planet-fixed to the frame that drifts with the clouds.
 fn drifted(direction: vec3f) -> vec3f {
@@ -65,8 +67,12 @@ fn whole_level(width: f32, texel: f32) -> f32 {
 }
 
 // Part cover is taken to be solid clouds with gaps between. Clear and overcast texels stay as they are.
+fn lumpy_cover(cover: f32, billows: Billows) -> f32 {
+    return cover + billows.depth * 1.15 * sqrt(cover) * (1.0 - cover);
+}
+
 fn billowed_opacity(cover: f32, billows: Billows) -> f32 {
-    let lumpy = cover + billows.depth * 1.15 * sqrt(cover) * (1.0 - cover);
+    let lumpy = lumpy_cover(cover, billows);
     return mix(cover, mix(smoothstep(0.3, 0.6, lumpy), saturate(lumpy), 0.12), billows.strength);
 }
 
@@ -88,19 +94,21 @@ fn cloud_shadow(up: vec3f, altitude: f32, pixel_width: f32) -> f32 {
     return mix(1.0, frame.light_beneath_clouds, opacity * beneath);
 }
 
+fn is_past_ground(ray: vec3f, distance: f32) -> bool {
+    let to_sphere = eye_ray_crosses_shell(ray, 0.0).x;
+    return to_sphere > 0.0 && to_sphere < distance;
+}
+
 // A draw of its own over everything else, so that the many pixels with no cloud can leave early.
 @fragment
 fn shade_clouds(point: ScreenPoint) -> LayerPixel {
     // A rough top catches this much of a Sun that is on its horizon.
     const LOW_SUN_CATCH = 0.2;
-    // Less than this would not change a pixel.
-    const FAINTEST = 0.002;
     let ray = ray_through(point.device);
     let crossings = eye_ray_crosses_shell(ray, frame.cloud_altitude);
     let is_from_above = frame.eye_altitude > frame.cloud_altitude;
     let distance = select(crossings.y, crossings.x, is_from_above);
-    let to_sphere = eye_ray_crosses_shell(ray, 0.0).x;
-    if crossings.y <= 0.0 || (to_sphere > 0.0 && to_sphere < distance) {
+    if crossings.y <= 0.0 || is_past_ground(ray, distance) {
         return NO_LAYER;
     }
     let up = up_at(ray * distance);
@@ -116,7 +124,7 @@ fn shade_clouds(point: ScreenPoint) -> LayerPixel {
     let fades = smoothstep(vec2f(0.0), vec2f(half_thickness, 0.025), vec2f(abs(frame.eye_altitude - frame.cloud_altitude), slant));
     let inside_limb_px = slant * slant * frame.radius / (2.0 * max(distance, 1.0) * frame.pixel_rad);
     let opacity = billowed_opacity(stored.a, billows) * fades.x * fades.y * saturate(inside_limb_px);
-    if opacity < FAINTEST {
+    if opacity < FAINTEST_CLOUD {
         return NO_LAYER;
     }
 
@@ -128,7 +136,9 @@ fn shade_clouds(point: ScreenPoint) -> LayerPixel {
     let light = light_in_clear_air(up, frame.cloud_altitude);
     let facing = max(mix(dot(up, frame.sun), 1.0, LOW_SUN_CATCH) + relief, 0.03);
     // From below it is the light that comes through, most of it near the Sun and at thin edges.
-    let thickness = saturate(stored.a + 0.45 * billows.depth - 0.25);
+    // A high Sun leaves the base of a heap grey, and a low one shines in under it.
+    let under_heap = billows.strength * smoothstep(0.4, 0.75, lumpy_cover(stored.a, billows)) * smoothstep(0.0, 0.25, dot(up, frame.sun));
+    let thickness = mix(saturate(stored.a + 0.45 * billows.depth - 0.25), 1.0, 0.85 * under_heap);
     let through = mix(0.95, 0.3, thickness) + 1.5 * pow(saturate(dot(ray, frame.sun)), 12.0) * (1.0 - thickness);
     let radiance = stored.rgb * (light.sun * facing * select(through, 0.92, is_from_above) + light.sky);
 

@@ -55,14 +55,14 @@ fn no_detail(slope: vec2f) -> Detail {
 // warp shows, and its first octaves are enough.
 fn make_detail(site: Site, slope: vec2f, spacing: vec2f, has_land: bool) -> Detail {
     // The side slope of a gully, for each unit of the slope that it runs down.
-    const GULLY_STEEPNESS = 1.9;
-    const STEEPEST_GULLY = 0.62;
+    const GULLY_STEEPNESS = 2.3;
+    const STEEPEST_GULLY = 0.8;
     const GULLIES_A_CELL = 1.05;
     // How far a gully turns to follow the sides of a larger one.
     const BRANCHING = 0.6;
     // The roughness of level ground, and what steepness adds to it.
     const BUMPS = 0.009;
-    const CRAGS = 0.1;
+    const CRAGS = 0.16;
     // Below this many metres there are stones and tufts too.
     const UNDERFOOT = 1.5;
     const STONES = 0.085;
@@ -102,7 +102,7 @@ fn make_detail(site: Site, slope: vec2f, spacing: vec2f, has_land: bool) -> Deta
         let crag = seen * saturate(2.0 - size / spacing.y) * (BUMPS + CRAGS * steepness + STONES * underfoot) * vec2f(dot(bump, site.east), dot(bump, site.north));
         detail.slope += crag - carved * contour * face * steepness;
         detail.ridge += carved * phase.x * steepness / STEEPEST_GULLY;
-        carving -= 0.42 * carved * (carving - 0.12) / carving;
+        carving -= 0.36 * carved * (carving - 0.22) / carving;
         broad *= 0.74;
         order--;
         if order + 1u <= last_order || resolved(size / 2.0, site.pixel_width) == 0.0 {
@@ -112,36 +112,47 @@ fn make_detail(site: Site, slope: vec2f, spacing: vec2f, has_land: bool) -> Deta
     return detail;
 }
 
-// 0 where white ground is too low and too near the equator to be snow, and is sand, salt or concrete.
-fn snow_likelihood(up: vec3f, altitude: f32) -> f32 {
+struct Climate {
+    // 0 where white ground is too low and too near the equator to be snow, and is sand, salt or concrete.
+    may_be_snow: f32,
+    // 1 so high up that there is only rock and snow, whatever a texel that reaches into the valleys says.
+    barren: f32,
+}
+
+// `texel` is the metres between Surf texels.
+fn climate_at(up: vec3f, altitude: f32, texel: f32) -> Climate {
     // In metres: the lowest snow at the equator and at the poles, and the height over which it sets in.
-    const LOWEST = vec2f(2200.0, -2600.0);
+    const LOWEST_SNOW = vec2f(2200.0, -2600.0);
     const ONSET = 1200.0;
-    return frame.earthlike * saturate((altitude - mix(LOWEST.x, LOWEST.y, up.z * up.z)) / ONSET);
+    const BARREN_ALTITUDES = vec2f(5400.0, 6800.0);
+    const VALLEY_WIDTH = 3000.0;
+    let may_be_snow = saturate((altitude - mix(LOWEST_SNOW.x, LOWEST_SNOW.y, up.z * up.z)) / ONSET);
+    let barren = smoothstep(BARREN_ALTITUDES.x, BARREN_ALTITUDES.y, altitude) * saturate(texel / VALLEY_WIDTH);
+    return Climate(frame.earthlike * may_be_snow, frame.earthlike * barren);
 }
 
 // A texel's colour is the mean of what is on the ground there. This takes it apart again.
-fn detailed_albedo(mean: vec3f, detail: Detail, may_be_snow: f32) -> vec3f {
+fn detailed_albedo(mean: vec3f, detail: Detail, climate: Climate) -> vec3f {
     const SNOW = vec3f(0.74, 0.76, 0.8);
-    const ROCK_TINT = vec3f(1.14, 0.98, 0.8);
+    const ROCK_TINT = vec3f(1.08, 0.99, 0.88);
     const ALPINE_ROCK = 0.085;
     let steep = length(detail.slope);
     let least = min(mean.r, min(mean.g, mean.b));
     let greyness = least / max(max(mean.r, max(mean.g, mean.b)), 1e-4);
-    let snow_cover = may_be_snow * saturate((least - 0.09) / 0.62) * smoothstep(0.42, 0.8, greyness);
-    let bare = mix(mean, ROCK_TINT * ALPINE_ROCK, smoothstep(0.0, 0.3, snow_cover));
+    let snow_cover = max(climate.may_be_snow * saturate((least - 0.09) / 0.62) * smoothstep(0.42, 0.8, greyness), 0.8 * climate.barren);
+    let bare = mix(mean, ROCK_TINT * ALPINE_ROCK, max(smoothstep(0.0, 0.3, snow_cover), climate.barren));
 
     // Plants gather in hollows and in patches, with paler soil between.
-    let growth = frame.earthlike * saturate(2.2 * (bare.g - 0.62 * bare.r) / max(bare.g, 1e-3));
+    let growth = frame.earthlike * (1.0 - climate.barren) * saturate(2.2 * (bare.g - 0.62 * bare.r) / max(bare.g, 1e-3));
     let thicket = smoothstep(-0.3, 0.3, 0.55 * detail.patches + 0.4 * detail.grain - 0.35 * detail.ridge);
     let planted = mix(vec3f(1.42, 1.27, 1.25), vec3f(0.55, 0.7, 0.68), thicket);
-    let soil = bare * mix(vec3f(1.0), planted, 0.2 + 0.7 * growth) * exp(detail.grain * vec3f(0.15, 0.14, 0.12));
+    let soil = bare * mix(vec3f(1.0), planted, 0.2 * (1.0 - climate.barren) + 0.7 * growth) * exp(detail.grain * vec3f(0.15, 0.14, 0.12));
 
     let rock = ROCK_TINT * mix(luminance(bare), ALPINE_ROCK, 0.5 * frame.earthlike) * exp(0.3 * detail.grain + 0.15 * detail.ridge);
     let ground = mix(soil, rock, smoothstep(0.6, 0.95, steep + 0.12 * detail.ridge + 0.1 * detail.grain));
 
     // Snow slides off steep faces and is blown off ridges.
-    let depth = 1.12 * snow_cover - 0.08 - steep * (1.65 + 0.4 * detail.patches + 0.22 * detail.grain) - 0.36 * detail.ridge + 0.06 * detail.grain;
+    let depth = 1.12 * snow_cover - 0.08 - steep * (1.45 + 0.2 * climate.barren + 0.25 * detail.patches + 0.22 * detail.grain) - (0.4 + 0.3 * climate.barren) * detail.ridge + 0.06 * detail.grain;
     let snow = smoothstep(-0.07, 0.07, depth) * smoothstep(0.0, 0.1, snow_cover);
     return mix(mean, mix(ground, SNOW, snow), detail.strength);
 }

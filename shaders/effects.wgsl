@@ -17,5 +17,6 @@ override GROUND_AIR_STEPS: u32;
 override LIMB_AIR_STEPS: u32;
 override DETAIL_OCTAVES: u32;
 override CLOUD_OCTAVES: u32;
+override PUFF_OCTAVES: u32;
 // The most samples of an oblique tile. It is 1 where the sampler does that filtering itself.
 override OBLIQUE_TAPS: u32;

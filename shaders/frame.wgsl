@@ -53,6 +53,8 @@ struct Frame {
     cascade_count: u32,
     // Of the ball that hides the Sun by night: 0, except in a lumpy body.
     horizon_altitude: f32,
+    // The metres that the tallest heap of cloud stands over its layer.
+    tallest_heap: f32,
 }
 
 @group(0) @binding(0) var<uniform> frame: Frame;

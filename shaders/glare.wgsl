@@ -17,7 +17,7 @@ const WIDER_SHARE = 0.85;
 fn spreading(pixel: vec4f) -> vec4f {
     let brightness = luminance(pixel.rgb);
     let excess = max(brightness - GLARE_THRESHOLD, 0.0) / max(brightness, 1e-6);
-    return vec4f(pixel.rgb * (excess + LAMP_HALO * (1.0 - pixel.a)), min(brightness * pixel.a, 1.0));
+    return vec4f(pixel.rgb * (excess + LAMP_HALO * lamp_share(pixel)), saturate(brightness - pixel.a));
 }
 
 // A tent of 3×3 samples, `reach` of the source's texels apart.

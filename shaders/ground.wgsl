@@ -44,16 +44,16 @@ fn footprint(uv: vec2f, cos_lat: f32) -> Footprint {
     return Footprint(uv, dpdx(uv) * squeeze, dpdy(uv) * squeeze);
 }
 
-// Night lights, and 1 for land or 0 for water.
-fn read_ground_mask(point: GroundPoint, places: Footprints, are_lights_on: bool) -> vec4f {
-    const DRY_AND_DARK = vec4f(0.0, 0.0, 0.0, 1.0);
-    var mask = vec4f(0.0);
+// Without a Mask tile the ground is dry and dark.
+fn read_ground_mask(point: GroundPoint, places: Footprints, are_lights_on: bool) -> Mask {
+    var mask = Mask(vec3f(0.0), 1.0, vec2f(0.0));
     var at = places.own;
     var is_own = true;
     loop {
         let slot = select(point.from_slots.y, point.to_slots.y, is_own);
         let stored = read_mask(slot_or_first(slot), at, are_lights_on);
-        mask += select(1.0 - point.weight, point.weight, is_own) * select(stored, DRY_AND_DARK, slot == NO_SLOT);
+        let weight = select(1.0 - point.weight, point.weight, is_own) * f32(slot != NO_SLOT);
+        mask = Mask(mask.lights + weight * stored.lights, mask.land - weight * (1.0 - stored.land), mask.off_coast + weight * stored.off_coast);
         at = places.former;
         is_own = !is_own;
         if is_own || point.weight == 1.0 {

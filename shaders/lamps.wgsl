@@ -13,15 +13,13 @@ struct LampPoint {
     @builtin(position) clip: vec4f,
     // In radii.
     @location(0) offset: vec2f,
-    // The peak radiance, and a guess at the brightness of what is behind.
-    @location(1) @interpolate(flat) light: vec4f,
+    @location(1) @interpolate(flat) peak_radiance: vec3f,
 }
 
 // Mirrors `Spot` in objects/lamps.rs.
 @vertex
 fn place_lamp(@builtin(vertex_index) corner: u32, @location(0) ball: vec4f, @location(1) colour_and_altitude: vec4f) -> LampPoint {
     const MOST_PULL = 0.12;
-    const USUAL_ALBEDO = 0.2;
     let distance = length(ball.xyz);
     let up = up_at(ball.xyz);
     let true_radius = ball.w / (distance * frame.pixel_rad);
@@ -32,17 +30,13 @@ fn place_lamp(@builtin(vertex_index) corner: u32, @location(0) ball: vec4f, @loc
     clip.z /= 1.0 - min(pull_above_ground(ball.xyz, up, LAMP_REACH * ball.w), MOST_PULL);
     let passed = way_to_eye(ball.xyz / distance, distance, Shade()).passed;
     let peak = LAMP_RADIANCE * pow(true_radius / radius, LAMP_DIMMING) * colour_and_altitude.rgb * passed;
-    let light = light_in_clear_air(up, colour_and_altitude.w);
-    let behind = USUAL_ALBEDO * luminance(light.sun * max(dot(up, frame.sun), 0.0) + light.sky);
-    return LampPoint(clip, offset, vec4f(peak, behind));
+    return LampPoint(clip, offset, peak);
 }
 
-// The alpha is the lamp's share of the pixel's light.
 @fragment
 fn shade_lamp(point: LampPoint) -> @location(0) vec4f {
     const HALO = 0.03;
     let squared = dot(point.offset, point.offset);
     let halo = saturate(1.0 - sqrt(squared) / LAMP_REACH);
-    let radiance = point.light.rgb * (exp(-2.0 * squared) + HALO * halo * halo);
-    return vec4f(radiance, luminance(radiance) / (luminance(radiance) + point.light.w + 1e-6));
+    return with_glow(vec3f(0.0), point.peak_radiance * (exp(-2.0 * squared) + HALO * halo * halo));
 }

@@ -26,9 +26,7 @@ fn night_lights(stored: vec3f, up: vec3f, detail: Detail, pixel_width: f32) -> v
     return stored * LIGHTS_RADIANCE * heavens.lights_gain * mix(1.0, clumps, detail.strength) * lights_switch(dot(up, frame.sun));
 }
 
-// A pixel of the scene. Its alpha is the part of its light that is not from lamps, so that those alone
-// can be given a halo and be left out of the exposure.
+// A pixel of the scene, as `lamp_share` reads it.
 fn with_glow(radiance: vec3f, lamps: vec3f) -> vec4f {
-    let total = radiance + lamps;
-    return vec4f(total, 1.0 - luminance(lamps) / max(luminance(total), 1e-9));
+    return vec4f(radiance + lamps, luminance(lamps));
 }

@@ -56,7 +56,7 @@ fn show_scene(point: ScreenPoint) -> @location(0) vec4f {
     // Lamps are already as bright as they should look, so the meter does not raise them or their halo.
     let is_metered = present.exposure == 0.0;
     let lamp_exposure = select(present.exposure, 1.0, is_metered);
-    let exposed = stored.rgb * mix(lamp_exposure, select(present.exposure, metered_exposure, is_metered), stored.a);
+    let exposed = stored.rgb * mix(select(present.exposure, metered_exposure, is_metered), lamp_exposure, lamp_share(stored));
     var label = vec4f(0.0);
     if present.has_labels != 0u {
         label = textureLoad(labels, pixel, 0);

@@ -24,12 +24,12 @@ fn shade_ground(point: GroundPoint, @builtin(sample_mask) covered_samples: u32) 
     let mask = read_ground_mask(point, places, LIGHTS && lights_switch(dot(up, frame.sun)) > 0.0);
     var detail = no_detail(slope);
     if DETAIL {
-        detail = make_detail(site, slope, vec2f(select(spacing.x, UNTEXTURED_SPACING, point.to_slots.x == NO_SLOT), spacing.y), mask.a > 0.0 || luminance(mask.rgb) > 0.0);
+        detail = make_detail(site, slope, vec2f(select(spacing.x, UNTEXTURED_SPACING, point.to_slots.x == NO_SLOT), spacing.y), mask.land > 0.0 || luminance(mask.lights) > 0.0);
     }
-    let stored = read_albedo(point, places, 0.6 * detail.warp);
+    let stored = read_albedo(point, places, 0.6 * detail.warp + mask.off_coast);
     var albedo = stored;
     if DETAIL {
-        albedo = detailed_albedo(albedo, detail, snow_likelihood(up, point.position.w));
+        albedo = detailed_albedo(albedo, detail, climate_at(up, point.position.w, spacing.x));
     }
 
     var light = light_above_shadows(up, point.position.w);
@@ -38,11 +38,11 @@ fn shade_ground(point: GroundPoint, @builtin(sample_mask) covered_samples: u32) 
     let normal = normalize(up - detail.slope.x * east - detail.slope.y * north);
     let land = diffuse(albedo, normal, up, light);
     let water = water_albedo(stored, smoothstep(0.7, 2.5, spacing.x / site.pixel_width));
-    let surface = mix(water_radiance(water, site, ray, up, light, mask.a < 1.0), land, mask.a);
+    let surface = mix(water_radiance(water, site, ray, up, light, mask.land < 1.0), land, mask.land);
 
     // From afar, flat triangles sag kilometres into the thickest air, and each would show as haze.
     let sag = max(frame.radius + point.position.w - length(frame.eye_up * eye_radius() + position), 0.0);
     let way = way_to_eye(ray, distance - sag / max(-dot(ray, up), 0.1), shadow.air);
-    let lights = way.passed * night_lights(mask.rgb, up, detail, site.pixel_width);
+    let lights = way.passed * night_lights(mask.lights, up, detail, site.pixel_width);
     return with_glow(behind(way, surface), lights);
 }

@@ -3,6 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat3, DVec3, Mat4, Vec2, Vec3, Vec4};
 
+use super::clouds::tallest_heap_m;
 use super::shadows::{Cascades, MOST_CASCADES};
 use crate::terrain::Plan;
 use crate::world::{Air, Body};
@@ -71,7 +72,8 @@ pub(super) struct FrameUniform {
     caster_root: u32,
     cascade_count: u32,
     horizon_altitude: f32,
-    padding: [u32; 2],
+    tallest_heap: f32,
+    padding: u32,
 }
 
 pub(super) fn columns(matrix: DMat3) -> [Vec4; 3] {
@@ -119,7 +121,8 @@ impl FrameUniform {
             caster_root: plan.clouds.len() as u32,
             cascade_count: cascades.count() as u32,
             horizon_altitude: body.horizon_altitude_m(plan.lowest_ground_m) as f32,
-            padding: [0; 2],
+            tallest_heap: tallest_heap_m(body) as f32,
+            padding: 0,
         }
     }
 }

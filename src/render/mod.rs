@@ -6,6 +6,7 @@
 mod air;
 mod backlog;
 mod bindings;
+mod clouds;
 mod copies;
 mod faults;
 mod frame;

@@ -145,17 +145,19 @@ pub(super) fn depth_attachment(
     }
 }
 
-/// An HDR target to which colour is added, over what is there times `kept`. Alpha is left alone.
+/// An HDR target to which colour is added, over what is there times `kept`. Its alpha is only
+/// multiplied by that.
 pub(super) fn blended(kept: wgpu::BlendFactor) -> wgpu::ColorTargetState {
     let color = wgpu::BlendComponent {
         src_factor: wgpu::BlendFactor::One,
         dst_factor: kept,
         operation: wgpu::BlendOperation::Add,
     };
+    let alpha = wgpu::BlendComponent { src_factor: wgpu::BlendFactor::Zero, ..color };
     wgpu::ColorTargetState {
         format: HDR_FORMAT,
-        blend: Some(wgpu::BlendState { color, alpha: color }),
-        write_mask: wgpu::ColorWrites::COLOR,
+        blend: Some(wgpu::BlendState { color, alpha }),
+        write_mask: wgpu::ColorWrites::ALL,
     }
 }
 

@@ -6,10 +6,11 @@ use wgpu::{
     StoreOp, TextureFormat,
 };
 
+use super::clouds::CloudDraw;
 use super::neighbours::Neighbours;
 use super::objects::{ObjectPass, Objects, Phase};
 use super::pipeline::{
-    CLEAR, DEPTH_FORMAT, Draw, HDR_FORMAT, blended, colour_attachment, depth_attachment, depth_test,
+    DEPTH_FORMAT, Draw, HDR_FORMAT, blended, colour_attachment, depth_attachment, depth_test,
 };
 use super::shaders::Module;
 use super::stars::Stars;
@@ -21,12 +22,15 @@ use super::view_state::ViewState;
 use crate::sky::Star;
 use crate::view::Show;
 
+const NO_LIGHT: LoadOp<wgpu::Color> = LoadOp::Clear(wgpu::Color::TRANSPARENT);
+
 struct Pipelines {
     ground: RenderPipeline,
     stars: Option<RenderPipeline>,
     /// It covers the viewport: the sky, or in a depth pass, the clearing.
     background: Option<RenderPipeline>,
-    clouds: Option<RenderPipeline>,
+    /// For each [`CloudDraw`].
+    clouds: [Option<RenderPipeline>; 2],
 }
 
 pub(super) struct Scene {
@@ -94,9 +98,11 @@ impl Scene {
             };
             let sky = (variant.show == Show::Lit)
                 .then(|| behind("shade_sky", wgpu::BlendFactor::SrcAlpha));
-            let clouds = variant.has_clouds.then(|| Draw {
-                depth: depth_test(DEPTH_FORMAT, CompareFunction::Greater, false),
-                ..behind("shade_clouds", wgpu::BlendFactor::OneMinusSrcAlpha)
+            let clouds = CloudDraw::ALL.map(|kind| {
+                variant.has_clouds[kind as usize].then(|| Draw {
+                    depth: depth_test(DEPTH_FORMAT, CompareFunction::Greater, false),
+                    ..behind(kind.entry(), wgpu::BlendFactor::OneMinusSrcAlpha)
+                })
             });
             let entry = match variant.show {
                 Show::Lit => "shade_ground",
@@ -113,7 +119,7 @@ impl Scene {
                         .build(&self.device)
                 }),
                 background: sky.map(|draw| draw.build(&self.device)),
-                clouds: clouds.map(|draw| draw.build(&self.device)),
+                clouds: clouds.map(|draw| Some(draw?.build(&self.device))),
             }
         });
         let neighbours = (!state.sightings.is_empty()).then(|| {
@@ -137,10 +143,10 @@ impl Scene {
         let colour = match &targets.multisampled {
             Some(samples) => wgpu::RenderPassColorAttachment {
                 resolve_target: Some(&targets.radiance),
-                ops: wgpu::Operations { load: CLEAR, store: StoreOp::Discard },
-                ..colour_attachment(samples, CLEAR)
+                ops: wgpu::Operations { load: NO_LIGHT, store: StoreOp::Discard },
+                ..colour_attachment(samples, NO_LIGHT)
             },
-            None => colour_attachment(&targets.radiance, CLEAR),
+            None => colour_attachment(&targets.radiance, NO_LIGHT),
         };
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             label: Some("terrella.scene"),
@@ -178,7 +184,7 @@ impl Scene {
         }
         neighbours.inspect(|pipeline| state.sightings.draw(&mut pass, pipeline, false));
         objects(&mut pass, Phase::Paving..=Phase::BeforeClouds);
-        if let Some(clouds) = &pipelines.clouds {
+        for clouds in state.clouds.iter().flat_map(|&kind| &pipelines.clouds[kind as usize]) {
             pass.set_pipeline(clouds);
             pass.draw(0..3, 0..1);
         }
@@ -209,7 +215,7 @@ impl Scene {
                 ground: Grid::pipeline(with(CompareFunction::Greater)).build(&self.device),
                 stars: None,
                 background: Some(with(CompareFunction::Always).build(&self.device)),
-                clouds: None,
+                clouds: [None, None],
             }
         });
         let size_px = state.targets.size_px;

@@ -7,6 +7,7 @@ use crate::stream::{Pool, TileImage};
 use crate::terrain::{NO_SLOT, PatchMesh, SHADOWS_FADE_DEG};
 
 use super::air::SKY_VIEW_PX;
+use super::clouds::FARTHEST_HEAP;
 use super::frame::{LATTICE_UNIT_M, LONGEST_RIPPLE_M, RIPPLE_PERIOD_S};
 use super::objects::{CASTER_DEPTH, MOST_CASTER_MAPS};
 use super::pools::IMAGE_POOLS;
@@ -48,6 +49,7 @@ impl Module {
                 "shadows",
                 "shadow_maps",
                 "lighting",
+                "heaps",
                 "water",
                 "night",
                 "object_shadows",
@@ -99,6 +101,7 @@ impl Module {
             ("LONGEST_RIPPLE", LONGEST_RIPPLE_M as f32),
             ("SKY_VIEW_COLUMNS", SKY_VIEW_PX[0] as f32),
             ("SKY_VIEW_ROWS", SKY_VIEW_PX[1] as f32),
+            ("FARTHEST_HEAP", FARTHEST_HEAP as f32),
             ("CASTER_DEPTH", CASTER_DEPTH),
             ("PAVING_CLEARANCE", PAVING_CLEARANCE_M),
             ("BASE_DUSK_SIN", DUSK_DEG.to_radians().sin() as f32),

@@ -1,5 +1,6 @@
 //! What a view's pipelines are compiled for.
 
+use super::clouds::tallest_heap_m;
 use crate::sky::Sky;
 use crate::terrain::Plan;
 use crate::view::{Effect, Quality, Show};
@@ -17,6 +18,8 @@ pub(super) struct Preset {
     limb_air_steps: u32,
     detail_octaves: u32,
     cloud_octaves: u32,
+    /// With none, clouds have no heaps.
+    puff_octaves: u32,
     /// A software rasteriser's own anisotropic filter is many times slower than the shader's.
     pub is_software: bool,
 }
@@ -33,6 +36,7 @@ impl Preset {
             limb_air_steps: choose([12, 20, 32]),
             detail_octaves: choose([9, 19, 19]),
             cloud_octaves: choose([5, 7, 9]),
+            puff_octaves: choose([0, 5, 7]),
             is_software,
         }
     }
@@ -43,7 +47,8 @@ pub(super) struct Variant {
     pub show: Show,
     pub samples: u32,
     pub has_air: bool,
-    pub has_clouds: bool,
+    /// For each [`CloudDraw`](super::clouds::CloudDraw).
+    pub has_clouds: [bool; 2],
     pub has_stars: bool,
     /// Known only once the view's objects have been prepared.
     pub has_object_shadows: bool,
@@ -56,12 +61,14 @@ impl Variant {
         let has = |effect| plan.view.has(effect);
         let clouds = body.clouds.filter(|_| !plan.clouds.is_empty());
         let casts_shade = clouds.is_some_and(|clouds| clouds.light_beneath < 1.0);
+        let has_heaps =
+            has(Effect::Detail) && preset.puff_octaves > 0 && tallest_heap_m(body) > 0.0;
         Self {
             show: plan.view.show,
             // Diagnostic pictures show each pixel's centre and nothing else.
             samples: if plan.view.show == Show::Lit { preset.samples } else { 1 },
             has_air: has(Effect::Atmosphere) && body.air.is_some(),
-            has_clouds: clouds.is_some(),
+            has_clouds: [clouds.is_some(), clouds.is_some() && has_heaps],
             has_stars: has(Effect::Stars),
             has_object_shadows: false,
             preset,
@@ -86,6 +93,7 @@ impl Variant {
             ("LIMB_AIR_STEPS", preset.limb_air_steps),
             ("DETAIL_OCTAVES", preset.detail_octaves),
             ("CLOUD_OCTAVES", preset.cloud_octaves),
+            ("PUFF_OCTAVES", preset.puff_octaves),
             ("OBLIQUE_TAPS", if preset.is_software { preset.anisotropy.into() } else { 1 }),
         ];
         let switches = self

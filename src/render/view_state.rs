@@ -9,6 +9,7 @@ use super::air::AirTables;
 use super::bindings::{
     self, SAMPLER, STORAGE, TEXTURE, TEXTURE_ARRAY, UNIFORM, attachment, new_buffer,
 };
+use super::clouds::CloudDraw;
 use super::frame::FrameUniform;
 use super::heavens::HeavensUniform;
 use super::labels::Sheet;
@@ -84,6 +85,8 @@ pub(super) struct ViewState {
     pub targets: SceneTargets,
     pub present: Option<PresentState>,
     pub labels: Sheet,
+    /// From far to near.
+    pub clouds: &'static [CloudDraw],
     /// Of the plan that the buffers hold.
     revision: Option<u64>,
 }
@@ -136,6 +139,7 @@ impl ViewState {
             targets: SceneTargets::new(device, [1, 1], 1),
             present: None,
             labels: Sheet::default(),
+            clouds: &[],
             revision: None,
         }
     }
@@ -225,6 +229,7 @@ impl ViewState {
         if self.trees.reserve(&self.device, size_of_val(&trees[..])) {
             self.group.take();
         }
+        self.clouds = CloudDraw::far_to_near(&plan.view, body);
         let cascades = Cascades::of(plan, body);
         staging.write(encoder, &self.frame, 0, &[FrameUniform::new(plan, body, &cascades)])?;
         staging.write(encoder, &self.instances.buffer, 0, &instances)?;

@@ -2,10 +2,10 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec4};
-use wgpu::{BlendComponent, BlendFactor, BlendOperation, VertexBufferLayout};
+use wgpu::{BlendComponent, BlendFactor, VertexBufferLayout};
 
 use crate::model::Lamp;
-use crate::render::pipeline::{Draw, blended};
+use crate::render::pipeline::{Draw, HDR_FORMAT};
 
 /// Mirrors the arguments of `place_lamp` in `lamps.wgsl`.
 #[repr(C)]
@@ -30,18 +30,9 @@ impl Spot {
             step_mode: wgpu::VertexStepMode::Instance,
             attributes: &wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x4],
         }];
-        // The scene's alpha is the part of its light that is not from lamps.
-        let alpha = BlendComponent {
-            src_factor: BlendFactor::Zero,
-            dst_factor: BlendFactor::OneMinusSrcAlpha,
-            operation: BlendOperation::Add,
-        };
-        let added = blended(BlendFactor::One);
-        let target = wgpu::ColorTargetState {
-            blend: added.blend.map(|blend| wgpu::BlendState { alpha, ..blend }),
-            write_mask: wgpu::ColorWrites::ALL,
-            ..added
-        };
+        let added = BlendComponent { dst_factor: BlendFactor::One, ..BlendComponent::REPLACE };
+        let blend = Some(wgpu::BlendState { color: added, alpha: added });
+        let target = wgpu::ColorTargetState { blend, ..HDR_FORMAT.into() };
         let topology = wgpu::PrimitiveTopology::TriangleStrip;
         Draw {
             vertex: "place_lamp",

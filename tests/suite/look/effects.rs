@@ -94,6 +94,20 @@ fn lights_come_on_through_twilight_in_their_own_colour_and_clouds_dim_them() {
 }
 
 #[test]
+fn lights_that_a_cloud_hides_do_not_change_its_exposure() {
+    let planet = Synthetic::plain([0; 3])
+        .image(Layer::Mask, 4..=4, |point, _| if point.lat_deg > 0.0 { [255; 4] } else { LAND })
+        .image(Layer::Cloud, 4..=4, |_, _| [255; 4])
+        .planet("");
+    let effects = [Effect::Lights, Effect::Clouds];
+    let mut view = lit_view(&planet, Pose::new(0.0, 90.0, 1e6), [32, 32], [0.0, -90.0], &effects);
+    view.exposure_ev = None;
+    let still = Still::settled(&mut offscreen(&planet), &view);
+    let [over_lights, over_dark] = [4, 28].map(|y| still.at([16, y]).colour[2]);
+    assert!(over_dark > 20 && over_lights.abs_diff(over_dark) <= 2, "{over_lights} {over_dark}");
+}
+
+#[test]
 fn clouds_lie_where_their_tiles_say_from_above_and_below_and_drift_west() {
     let is_cloudy = |lng_deg: f64| (10.0..11.25).contains(&lng_deg.rem_euclid(360.0));
     let planet = Synthetic::plain([0; 3])
@@ -125,6 +139,48 @@ fn clouds_lie_where_their_tiles_say_from_above_and_below_and_drift_west() {
                 );
             }
         }
+    }
+}
+
+#[test]
+fn heaps_stand_on_thick_cloud_and_nowhere_else() {
+    const LAYER_M: f64 = 7000.0;
+    const BANK_M: f64 = 0.3 * METRES_PER_DEG;
+    let planet = Synthetic::plain([0; 3])
+        .image(Layer::Cloud, 4..=8, |point, _| {
+            [255, 255, 255, if (0.3..0.8).contains(&point.lng_deg) { 255 } else { 0 }]
+        })
+        .deep_only_near(6, LatLng::new(1.0, 0.0), 2.0)
+        .planet("CloudAlt = 7000\nAtmDensity0 = 1.2\nAtmPressure0 = 1e5");
+    let mut photometer = Photometer::new(&planet);
+    // From the layer's own level, where flat clouds are edge-on: the top of what shows, at the bank.
+    let mut top_m = |heading_deg: f64, effects: &[Effect]| {
+        let pose = Pose::new(1.0, 0.0, LAYER_M + 1.0).facing(heading_deg, 0.0);
+        let view = lit_view(&planet, pose, [32, 256], [1.0, 0.0], effects);
+        let radiance = photometer.measure(&view);
+        let cloudy = radiance.rays().filter(|(_, pixel)| pixel.y > 0.1);
+        cloudy.map(|(ray, _)| BANK_M * ray.dot(pose.over.up())).fold(0.0, f64::max)
+    };
+    let heaped = [Effect::Clouds, Effect::Detail];
+    let bank_m = top_m(90.0, &heaped);
+    assert!((0.1 * LAYER_M..0.36 * LAYER_M).contains(&bank_m), "{bank_m}");
+    assert_eq!([top_m(270.0, &heaped), top_m(90.0, &[Effect::Clouds])], [0.0; 2]);
+}
+
+#[test]
+fn a_magnified_shore_keeps_the_colour_of_the_land() {
+    let is_sea = |point: LatLng| point.lng_deg > 45.0;
+    let planet = Synthetic::default()
+        .image(Layer::Surf, 4..=4, move |point, _| if is_sea(point) { LAND } else { [255; 4] })
+        .image(Layer::Mask, 4..=4, move |point, _| if is_sea(point) { WATER } else { LAND })
+        .planet("");
+    let view = lit_view(&planet, Pose::new(0.0, 45.0, 1e5), [128, 128], [0.0, 45.0], &[]);
+    for (ray, pixel) in Photometer::new(&planet).measure(&view).rays() {
+        let lng_deg =
+            LatLng::below(hit_sphere(view.camera.position, ray, RADIUS_M).unwrap()).lng_deg;
+        let expected = f64::from(lng_deg < 45.0);
+        let is_right = (pixel.x - expected).abs() < 0.05 || (lng_deg - 45.0).abs() < 0.01;
+        assert!(is_right, "{pixel} at {lng_deg}°");
     }
 }
 
