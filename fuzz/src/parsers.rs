@@ -3,6 +3,7 @@
 use std::hint::black_box;
 use std::path::PathBuf;
 use std::sync::LazyLock;
+use std::sync::atomic::{AtomicIsize, Ordering};
 
 use crate::bake::input::{self, Placement, WHOLE_GLOBE};
 use crate::bake::lattice::Lattice;
@@ -22,6 +23,7 @@ use crate::world::{Base, ConfigFile, Setting, Settings, System, Time, VesselClas
 
 const RADIUS_M: f64 = 6e6;
 const CACHE_BYTES: usize = 1 << 20;
+const SHARD_BLOCKS: isize = 256;
 
 pub fn named(name: &str) -> fn(&[u8]) {
     match name {
@@ -124,7 +126,12 @@ fn journal(text: &str) {
 fn shard_outline(bytes: &[u8]) -> Option<()> {
     let outline = serde_json::from_slice(bytes).ok()?;
     let cache = Cache::new(CACHE_BYTES, &std::env::temp_dir());
-    let read = Box::new(|block: Rect| Ok(vec![0x40; 4 * block.area()]));
+    // Real shards hold only so many blocks, and that is what bounds the work.
+    let blocks_left = AtomicIsize::new(SHARD_BLOCKS);
+    let read = Box::new(move |block: Rect| {
+        let is_held = blocks_left.fetch_sub(1, Ordering::Relaxed) > 0;
+        Ok(vec![0x40; if is_held { 4 * block.area() } else { 0 }])
+    });
     let raster = Raster::summarised(&outline, read, &cache).ok()?;
     let lattice = Lattice::pixels(TileId::new(1, 0, 0)?);
     raster.paint_under(&lattice, &mut vec![Default::default(); lattice.len()]).ok()

@@ -152,3 +152,30 @@ impl Raster {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bake::lattice::Lattice;
+    use crate::geo::TileId;
+
+    #[test]
+    fn a_plan_that_claims_more_than_the_shards_hold_ends_at_the_first_missing_block() {
+        let outline = Outline {
+            role: Role::Height,
+            crs: CrsName::Geographic,
+            map_from_pixel: [1e-8, 0.0, 0.0, -1e-8, 0.0, 60.0].map(f64::to_bits),
+            parts: vec![Rect::new([0, 0], [6_000_000_000; 2])],
+            blend_px: 16,
+            has_no_data: false,
+            fills_every_void: false,
+            gain: [1f32.to_bits(); 3],
+            overview: 0,
+        };
+        let cache = Cache::new(1 << 20, &std::env::temp_dir());
+        let raster = Raster::summarised(&outline, Box::new(|_| Ok(Vec::new())), &cache).unwrap();
+        let lattice = Lattice::pixels(TileId::new(1, 0, 0).unwrap());
+        let painted = raster.paint_under(&lattice, &mut vec![Default::default(); lattice.len()]);
+        assert_eq!(painted.unwrap_err().to_string(), not_summarised().to_string());
+    }
+}
