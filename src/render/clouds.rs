@@ -1,12 +1,15 @@
 //! The two draws of cloud: the flat layer, and the heaps that stand on it.
 
+use std::ops::Range;
+
+use crate::geo::Cone;
 use crate::view::View;
 use crate::world::Body;
 
 /// In heights of the tallest heap, beyond which there is only the flat layer.
 pub(super) const FARTHEST_HEAP: f64 = 120.0;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum CloudDraw {
     Flat,
     Heaps,
@@ -22,16 +25,34 @@ impl CloudDraw {
         }
     }
 
-    pub fn far_to_near(view: &View, body: &Body) -> &'static [Self] {
-        let Some(layer) = body.clouds else { return &[] };
-        let over_layer_m = view.camera.position.length() - body.radius_m - layer.altitude_m;
-        if over_layer_m.abs() > (FARTHEST_HEAP + 1.0) * tallest_heap_m(body) {
+    /// Each with the pixels that it may cover. A software rasteriser would run all of its shader on
+    /// the others too.
+    pub fn far_to_near(view: &View, body: &Body) -> Vec<(Self, [Range<u32>; 2])> {
+        /// More than the shaders' rounding of an altitude.
+        const MARGIN_M: f64 = 1.0;
+        let Some(layer) = body.clouds else { return Vec::new() };
+        let (eye, tallest_m) = (view.camera.position, tallest_heap_m(body));
+        let altitude_m = eye.length() - body.radius_m;
+        let over_layer_m = altitude_m - layer.altitude_m;
+        let kinds: &[Self] = if over_layer_m.abs() > (FARTHEST_HEAP + 1.0) * tallest_m {
             &[Self::Flat]
         } else if over_layer_m > 0.0 {
             &[Self::Flat, Self::Heaps]
         } else {
             &[Self::Heaps, Self::Flat]
-        }
+        };
+        let cone = |kind| {
+            let top_m = layer.altitude_m + if kind == Self::Heaps { tallest_m } else { 0.0 };
+            if altitude_m > top_m + MARGIN_M {
+                Cone::at_ball(eye, body.radius_m + top_m)
+            } else if (MARGIN_M..layer.altitude_m - MARGIN_M).contains(&altitude_m) {
+                Cone::at_ball(eye, body.radius_m).rest()
+            } else {
+                Cone::EVERYWHERE
+            }
+        };
+        let placed = |&kind| Some((kind, cone(kind).pixels(&view.camera, view.size_px)?));
+        kinds.iter().filter_map(placed).collect()
     }
 }
 

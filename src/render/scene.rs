@@ -184,9 +184,13 @@ impl Scene {
         }
         neighbours.inspect(|pipeline| state.sightings.draw(&mut pass, pipeline, false));
         objects(&mut pass, Phase::Paving..=Phase::BeforeClouds);
-        for clouds in state.clouds.iter().flat_map(|&kind| &pipelines.clouds[kind as usize]) {
+        for (kind, [columns, rows]) in &state.clouds {
+            let Some(clouds) = &pipelines.clouds[*kind as usize] else { continue };
+            let [width, height] = [columns, rows].map(|range| range.end - range.start);
+            pass.set_scissor_rect(columns.start, rows.start, width, height);
             pass.set_pipeline(clouds);
             pass.draw(0..3, 0..1);
+            pass.set_scissor_rect(0, 0, targets.size_px[0], targets.size_px[1]);
         }
         neighbours.inspect(|pipeline| state.sightings.draw(&mut pass, pipeline, true));
         objects(&mut pass, Phase::Last..=Phase::Last);

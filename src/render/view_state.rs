@@ -1,5 +1,6 @@
 //! What the GPU holds for one view.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
@@ -86,7 +87,7 @@ pub(super) struct ViewState {
     pub present: Option<PresentState>,
     pub labels: Sheet,
     /// From far to near.
-    pub clouds: &'static [CloudDraw],
+    pub clouds: Vec<(CloudDraw, [Range<u32>; 2])>,
     /// Of the plan that the buffers hold.
     revision: Option<u64>,
 }
@@ -139,7 +140,7 @@ impl ViewState {
             targets: SceneTargets::new(device, [1, 1], 1),
             present: None,
             labels: Sheet::default(),
-            clouds: &[],
+            clouds: Vec::new(),
             revision: None,
         }
     }
