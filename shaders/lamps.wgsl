@@ -18,7 +18,7 @@ struct LampPoint {
 
 // Mirrors `Spot` in objects/lamps.rs.
 @vertex
-fn place_lamp(@builtin(vertex_index) corner: u32, @location(0) ball: vec4f, @location(1) colour_and_altitude: vec4f) -> LampPoint {
+fn place_lamp(@builtin(vertex_index) corner: u32, @location(0) ball: vec4f, @location(1) colour: vec3f) -> LampPoint {
     const MOST_PULL = 0.12;
     let distance = length(ball.xyz);
     let up = up_at(ball.xyz);
@@ -29,7 +29,7 @@ fn place_lamp(@builtin(vertex_index) corner: u32, @location(0) ball: vec4f, @loc
     clip = vec4f(clip.xy + offset * radius * 2.0 / frame.size * clip.w, clip.zw);
     clip.z /= 1.0 - min(pull_above_ground(ball.xyz, up, LAMP_REACH * ball.w), MOST_PULL);
     let passed = way_to_eye(ball.xyz / distance, distance, Shade()).passed;
-    let peak = LAMP_RADIANCE * pow(true_radius / radius, LAMP_DIMMING) * colour_and_altitude.rgb * passed;
+    let peak = LAMP_RADIANCE * pow(true_radius / radius, LAMP_DIMMING) * colour * passed;
     return LampPoint(clip, offset, peak);
 }
 

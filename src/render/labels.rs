@@ -11,7 +11,7 @@ use wgpu::{
 };
 
 use super::bindings::{self, TEXTURE, UNIFORM, attachment, new_buffer};
-use super::pipeline::{DEPTH_FORMAT, Draw, colour_attachment};
+use super::pipeline::{CLEAR_ALPHA_TOO, DEPTH_FORMAT, Draw, colour_attachment};
 use super::shaders::Module;
 use super::staging::{GrowingBuffer, Staging};
 use super::timer::PassTimer;
@@ -208,11 +208,10 @@ impl Lettering {
         let group = bindings::group(&self.device, "terrella.labels", &self.layout, &resources);
 
         let target = sized(&mut sheet.texture, &self.device, view.size_px, SHEET_FORMAT);
-        let clear = wgpu::LoadOp::Clear(wgpu::Color::TRANSPARENT);
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             label: Some("terrella.labels"),
             timestamp_writes: timer.render("labels"),
-            color_attachments: &[Some(colour_attachment(target, clear))],
+            color_attachments: &[Some(colour_attachment(target, CLEAR_ALPHA_TOO))],
             ..Default::default()
         });
         pass.set_bind_group(0, &group, &[]);

@@ -120,6 +120,8 @@ pub(super) fn depth_test(
 }
 
 pub(super) const CLEAR: wgpu::LoadOp<wgpu::Color> = wgpu::LoadOp::Clear(wgpu::Color::BLACK);
+pub(super) const CLEAR_ALPHA_TOO: wgpu::LoadOp<wgpu::Color> =
+    wgpu::LoadOp::Clear(wgpu::Color::TRANSPARENT);
 
 pub(super) fn colour_attachment(
     view: &wgpu::TextureView,

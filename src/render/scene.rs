@@ -10,7 +10,8 @@ use super::clouds::CloudDraw;
 use super::neighbours::Neighbours;
 use super::objects::{ObjectPass, Objects, Phase};
 use super::pipeline::{
-    DEPTH_FORMAT, Draw, HDR_FORMAT, blended, colour_attachment, depth_attachment, depth_test,
+    CLEAR_ALPHA_TOO, DEPTH_FORMAT, Draw, HDR_FORMAT, blended, colour_attachment, depth_attachment,
+    depth_test,
 };
 use super::shaders::Module;
 use super::stars::Stars;
@@ -21,8 +22,6 @@ use super::variant::{Preset, Variant};
 use super::view_state::ViewState;
 use crate::sky::Star;
 use crate::view::Show;
-
-const NO_LIGHT: LoadOp<wgpu::Color> = LoadOp::Clear(wgpu::Color::TRANSPARENT);
 
 struct Pipelines {
     ground: RenderPipeline,
@@ -143,10 +142,10 @@ impl Scene {
         let colour = match &targets.multisampled {
             Some(samples) => wgpu::RenderPassColorAttachment {
                 resolve_target: Some(&targets.radiance),
-                ops: wgpu::Operations { load: NO_LIGHT, store: StoreOp::Discard },
-                ..colour_attachment(samples, NO_LIGHT)
+                ops: wgpu::Operations { load: CLEAR_ALPHA_TOO, store: StoreOp::Discard },
+                ..colour_attachment(samples, CLEAR_ALPHA_TOO)
             },
-            None => colour_attachment(&targets.radiance, NO_LIGHT),
+            None => colour_attachment(&targets.radiance, CLEAR_ALPHA_TOO),
         };
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             label: Some("terrella.scene"),

@@ -25,7 +25,7 @@ use crate::store::paths::{find_ignoring_case, read_text};
 const MANIFEST: &str = "shard.json";
 
 /// Part `index` of `count`, counted from 1.
-#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Shard {
     pub index: u32,
     count: u32,
@@ -38,7 +38,7 @@ impl FromStr for Shard {
         let parse = |(index, count): (&str, &str)| {
             Some(Self { index: index.parse().ok()?, count: count.parse().ok()? })
         };
-        text.split_once('/').and_then(parse).unwrap_or_default().checked()
+        Self::checked(text.split_once('/').and_then(parse))
     }
 }
 
@@ -49,8 +49,8 @@ impl fmt::Display for Shard {
 }
 
 impl Shard {
-    fn checked(self) -> Result<Self> {
-        let shard = Some(self).filter(|shard| (1..=shard.count).contains(&shard.index));
+    fn checked(read: Option<Self>) -> Result<Self> {
+        let shard = read.filter(|shard| (1..=shard.count).contains(&shard.index));
         shard.ok_or_else(|| Error::invalid("expected I/N with I from 1 to N, such as 3/8"))
     }
 
@@ -96,7 +96,8 @@ impl Manifest {
             .ok_or_else(|| Error::new(ErrorKind::NotFound, "it holds no shard").in_file(folder))?;
         let manifest: Result<Self> =
             serde_json::from_str(&read_text(&path)?).map_err(Error::bad_data);
-        let checked = manifest.and_then(|it| Ok(Self { shard: it.shard.checked()?, ..it }));
+        let checked =
+            manifest.and_then(|it| Ok(Self { shard: Shard::checked(Some(it.shard))?, ..it }));
         checked.map_err(|cause| cause.in_file(&path))
     }
 

@@ -1,7 +1,7 @@
 //! Drawing lamps: one instanced call for them all.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{DVec3, Vec4};
+use glam::{DVec3, Vec3, Vec4};
 use wgpu::{BlendComponent, BlendFactor, VertexBufferLayout};
 
 use crate::model::Lamp;
@@ -13,14 +13,16 @@ use crate::render::pipeline::{Draw, HDR_FORMAT};
 pub(super) struct Spot {
     /// Relative to the eye, and the radius.
     ball: Vec4,
-    colour_and_altitude: Vec4,
+    colour: Vec3,
+    padding: u32,
 }
 
 impl Spot {
-    pub fn new(lamp: &Lamp, eye: DVec3, radius_m: f64) -> Self {
+    pub fn new(lamp: &Lamp, eye: DVec3) -> Self {
         Self {
             ball: (lamp.position - eye).as_vec3().extend(lamp.radius_m),
-            colour_and_altitude: lamp.colour.extend((lamp.position.length() - radius_m) as f32),
+            colour: lamp.colour,
+            padding: 0,
         }
     }
 
@@ -28,7 +30,7 @@ impl Spot {
         const BUFFERS: [VertexBufferLayout; 1] = [VertexBufferLayout {
             array_stride: size_of::<Spot>() as u64,
             step_mode: wgpu::VertexStepMode::Instance,
-            attributes: &wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x4],
+            attributes: &wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x3],
         }];
         let added = BlendComponent { dst_factor: BlendFactor::One, ..BlendComponent::REPLACE };
         let blend = Some(wgpu::BlendState { color: added, alpha: added });

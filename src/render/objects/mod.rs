@@ -114,7 +114,7 @@ impl Objects {
         let Scenery { models: scenery, lamps } = std::mem::take(&mut self.scenery);
         self.gather(encoder, staging, &scenery, view, body)?;
         let eye = view.camera.position;
-        let spots: Vec<_> = lamps.iter().map(|lamp| Spot::new(lamp, eye, body.radius_m)).collect();
+        let spots: Vec<_> = lamps.iter().map(|lamp| Spot::new(lamp, eye)).collect();
         self.spot_count = spots.len() as u32;
         self.spots.reserve(&self.device, size_of_val(&spots[..]));
         staging.write(encoder, &self.spots.buffer, 0, &spots)?;
